@@ -13,16 +13,13 @@ from gaitee.strapdown.diagnostics.examine import Faults, advanced, examine, with
 SENSORS = {"acc": "accelerometer", "gyr": "gyroscope"}
 
 
-def correct_sensor_faults(recording: Recording, part: tuple[int, int] | None = None) -> Recording:
-    """The recording itself if it is sound; else a copy, corrected, whose notices say what was found.
-
-    It is judged by `part`, the first sample to look at and the one past the last.
-    """
+def correct_sensor_faults(recording: Recording) -> Recording:
+    """The recording itself if it is sound; else a copy, corrected, whose notices say what was found."""
     mended = any(each.code in ("axes_mismatch", "sensors_disagree") for each in recording.notices)
     if mended or recording.channels != "full" or round(recording.rate_hz) < LOWEST_RATE_HZ:
         return recording
     acc, gyr, sound = recording.acc, recording.gyr, recording.between_gaps()
-    faults = examine(acc, gyr, recording.rate_hz, np.clip(sound, *(part or (0, len(acc)))))
+    faults = examine(acc, gyr, recording.rate_hz, sound)
     if faults.axes:
         acc, gyr = with_axes(acc, gyr, faults.axes)
     if faults.delay_s:

@@ -10,6 +10,7 @@ from gaitee.core.arrays import Bools, Floats, Ints
 from gaitee.core.errors import InputError
 from gaitee.core.messages import say
 from gaitee.core.options.level import ChosenLevel
+from gaitee.core.recording import Recording
 from gaitee.core.spans import Span
 from gaitee.grade.bias_model import fit_curves, places
 from gaitee.grade.constants import GROUPS, LIMITS
@@ -42,24 +43,42 @@ class Levelled(NamedTuple):
     spans: Sequence[Span]  # level by the user's word
     span: Ints  # the one that holds each stride, or −1
     ramp: float | None  # the mean grade of loops that were taken for a ramp, as a fraction
-    reference: Reference
-    summary: LevelSummary
+    returning_m: float
+    source: Reference  # of those that have a reference
 
     @property
     def stated(self) -> Bools:
         return self.span >= 0
 
+    def reference(self, rows: slice) -> Reference:
+        return self.source if self.referenced[rows].any() else "none"
+
+    def summary(self, walk: GradeStrides, rows: slice) -> LevelSummary:
+        """Of these `rows` of the `walk`, which is as it was before the reference."""
+        horizontal_m, known = walk.horizontal_m[rows], self.referenced[rows]
+        length_m, removed_m = max(float(horizontal_m.sum()), 1e-9), (walk.rise_m - self.rise_m)[rows].sum()
+        return LevelSummary(
+            removed_pct=float(100 * removed_m / length_m) if known.any() else None,
+            spans_s=[list(span) for span in self.spans],
+            returning_m=self.returning_m,
+            referenced_pct=float(100 * horizontal_m[known].sum() / length_m),
+        )
+
 
 def refer_to_level(
-    walk: GradeStrides, level: ChosenLevel, calibration: Calibration, doubted: bool, name: str, part_s: Span
+    walk: GradeStrides,
+    level: ChosenLevel,
+    calibration: Calibration,
+    doubted: bool,
+    recording: Recording,
+    part_s: Span,
 ) -> Levelled:
-    """`part_s` is what was analysed of the recording called `name`.
+    """`walk` is that of the whole `recording`. The word "all" speaks of the part that was chosen of it.
 
     The intervals do not rest on a calibration that is `doubted`.
     """
     spans = (part_s,) if level == "all" else () if isinstance(level, str) else level
-    _check_within(spans, part_s, name)
-    span = _spans_of(walk, spans, name, must_hold_strides=level != "all")
+    span = _spans_of(walk, spans, recording.name, must_hold_strides=level != "all")
     at, stated = places(walk.pace_m_s, walk.running), span >= 0
     evidence = [level_points(walk, span == k).evidence() for k in range(len(spans))]
     evidence.append(calibration.level_points.evidence())
@@ -88,31 +107,10 @@ def refer_to_level(
     # A level calibration of format version 1 has no points, and levels every stride through its corrections.
     calibrated = calibration.pitch_axis is not None
     known |= stated | (calibrated and not len(calibration.level_points.error))
-    reference: Reference = "none"
-    if known.any():
-        reference = "stated" if stated.any() else "calibration" if calibrated else "returns"
-    length_m = max(float(walk.horizontal_m.sum()), 1e-9)
-    summary = LevelSummary(
-        removed_pct=float(100 * (walk.rise_m - rise_m).sum() / length_m) if known.any() else None,
-        spans_s=[[start_s, min(end_s, part_s[1])] for start_s, end_s in spans],
-        returning_m=loops.length_m,
-        referenced_pct=float(100 * walk.horizontal_m[known].sum() / length_m),
-    )
+    source: Reference = "stated" if stated.any() else "calibration" if calibrated else "returns"
+    spans = tuple((start_s, min(end_s, recording.duration_s)) for start_s, end_s in spans)
     shared_sd = np.where(stated, FLOOR_SD, shared_sd)
-    return Levelled(rise_m, shared_sd, known, spans, span, loops.ramp, reference, summary)
-
-
-def _check_within(spans: Sequence[Span], part_s: Span, name: str) -> None:
-    for start_s, end_s in spans:
-        if end_s <= part_s[0]:
-            raise InputError(
-                f"{name} is analysed from {part_s[0]:.0f} s on, which leaves no strides from {start_s:g} to "
-                f"{end_s:g} s: too few for a level reference. "
-                + say(
-                    "Give an earlier {start_s}, or make a calibration from that stretch "
-                    "{with gaitee calibrate level}."
-                )
-            )
+    return Levelled(rise_m, shared_sd, known, spans, span, loops.ramp, loops.length_m, source)
 
 
 def _spans_of(walk: GradeStrides, spans: Sequence[Span], name: str, must_hold_strides: bool) -> Ints:

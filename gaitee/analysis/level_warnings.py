@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from gaitee.analysis.level_reference import Levelled, LevelSummary, Reference
-from gaitee.core.arrays import Bools, Ints
+from gaitee.core.arrays import Bools, Ints, rows_of
 from gaitee.core.errors import Notice
 from gaitee.core.messages import say
 from gaitee.core.spans import Span
@@ -21,11 +21,15 @@ LARGEST_SPREAD_PCT = 4.0
 NOTABLE_SHARE = 0.1
 
 
-def level_notices(walk: GradeStrides, levelled: Levelled) -> Iterator[Notice]:
-    """`walk` is as it was before the reference."""
-    yield from _unreferenced(walk, ~levelled.referenced & ~walk.stairs, levelled.reference, levelled.ramp)
+def level_notices(walk: GradeStrides, levelled: Levelled, rows: slice) -> Iterator[Notice]:
+    """For these `rows` of the `walk`, which is as it was before the reference.
+
+    A stretch that is not level spoils every stride, so it is named wherever it lies.
+    """
+    chosen, reference = rows_of(walk, rows), levelled.reference(rows)
+    yield from _unreferenced(chosen, ~levelled.referenced[rows] & ~chosen.stairs, reference, levelled.ramp)
     yield from _not_level(walk, levelled.span, levelled.spans)
-    yield from _large_closure(levelled.reference, levelled.summary)
+    yield from _large_closure(reference, levelled.summary(walk, rows))
 
 
 def _unreferenced(

@@ -1,6 +1,6 @@
 """From a recording to strides and energy: the pipeline on one page."""
 
-from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,36 +8,44 @@ import pandas as pd
 from gaitee.analysis.gait.bouts import between_pauses
 from gaitee.analysis.gait.parameters import gait_columns
 from gaitee.analysis.gait.summary import gait_totals
-from gaitee.analysis.level_reference import refer_to_level
+from gaitee.analysis.level_reference import Levelled, refer_to_level
 from gaitee.analysis.level_warnings import level_notices
+from gaitee.analysis.off_foot import is_off_foot, shows_no_foot
+from gaitee.analysis.part import Selection, choose_part
 from gaitee.analysis.result import Analysis, StrideFlags, Summary
-from gaitee.analysis.settings import Settings, choose_model, choose_part, choose_recording, choose_settings
-from gaitee.analysis.strides import energy_columns, grade_columns, grade_strides, motion_flags, timing_columns
-from gaitee.analysis.timeline import account, costed_s, is_off_foot, quality, timeline_table
+from gaitee.analysis.settings import Settings, choose_model, choose_recording, choose_settings, mended
+from gaitee.analysis.strides import (
+    SharedSd,
+    energy_columns,
+    grade_columns,
+    grade_strides,
+    motion_flags,
+    timing_columns,
+)
+from gaitee.analysis.timeline import Spans, account, costed_s, quality, timeline_table
 from gaitee.analysis.totals import energy_totals, grade_interval_pct, motion_totals, sensor_margins
 from gaitee.analysis.warnings import notices
 from gaitee.calibrate.calibration import Calibration, choose_calibration
 from gaitee.calibrate.doubts import doubts
-from gaitee.core.errors import as_dicts
-from gaitee.core.flags import flag_text
+from gaitee.core.arrays import Floats, rows_of
+from gaitee.core.errors import Notice, as_dicts
+from gaitee.core.flags import Flags, flag_text, flags_at
 from gaitee.core.options.kinds import Level
 from gaitee.core.options.level import ChosenLevel, choose_level
 from gaitee.core.progress import Progress
 from gaitee.core.recording import Recording
+from gaitee.core.spans import Span
 from gaitee.core.version import VERSION
 from gaitee.core.warning_codes import by_importance
 from gaitee.core.writing.atomic import PathLike
 from gaitee.energy.demand import oxygen_demand, share_beyond_range
-from gaitee.energy.gas import UPTAKE_LAG_S
 from gaitee.energy.model import EnergyModel
 from gaitee.energy.person import Person
 from gaitee.energy.personal import with_measured_rates
-from gaitee.energy.uptake import uptake_by_second
+from gaitee.energy.uptake import extent_s
 from gaitee.grade.belt_acceleration import without_belt_acceleration
+from gaitee.grade.level_points import GradeStrides
 from gaitee.strapdown.tracking import Track, track
-
-# After five time constants, less than a hundredth of an earlier uptake is left.
-LEAD_IN_S = 5 * UPTAKE_LAG_S
 
 
 def analyze(
@@ -76,7 +84,8 @@ def analyze(
         level: The level reference that this recording gives. "auto" uses any part of the path that comes
             back to where it was, "off" uses none, "all" states that the whole floor is level, and a list of
             `(start_s, end_s)`, or text such as "1:30-4:00", states it for those stretches.
-        start_s: Where the part to analyse begins, in s. All times count from the recording's first sample.
+        start_s: Where the part to report begins, in s. All times count from the recording's first sample.
+            The whole recording is measured, so a stride has the same values in every part.
         end_s: Where that part ends, in s.
         method: "smoother", or "sabatini" for the planar method of Sabatini et al..
         attitude: "strapdown", or "madgwick" or "mahony" to match earlier work.
@@ -95,34 +104,70 @@ def analyze(
     person = with_measured_rates(person, energy_model)
     reference, recording = choose_level(level), choose_recording(recording)
     settings = choose_settings(recording, person, energy_model, calibrated, method, attitude)
-    recording, part = choose_part(recording, start_s, end_s)
+    part = choose_part(recording, start_s, end_s)
+    recording = mended(recording)
 
     samples = recording.acc, recording.gyr, recording.rate_hz, recording.gaps
-    tracked = track(*samples, calibrated.sensor, settings.baseline, progress, part)
-    return summarise(recording, tracked, settings, reference)
+    tracked = track(*samples, calibrated.sensor, settings.baseline, progress)
+    return _analysis(recording, tracked, settings, reference, part)
 
 
 def relevel(analysis: Analysis, level: Level) -> Analysis:
     """The analysis of one foot against another level reference, without integrating again."""
-    return summarise(analysis.recording, analysis.track, analysis.settings, choose_level(level))
+    part = choose_part(analysis.recording, *extent_s(analysis.timeline))
+    return _analysis(analysis.recording, analysis.whole.track, analysis.settings, choose_level(level), part)
 
 
-def summarise(recording: Recording, tracked: Track, settings: Settings, level: ChosenLevel) -> Analysis:
+def trim(analysis: Analysis, start_s: float | None, end_s: float | None) -> Analysis:
+    """Another part of one foot's recording, without integrating again."""
+    part = choose_part(analysis.recording, start_s, end_s)
+    return _analysis(analysis.recording, analysis.whole.track, analysis.settings, analysis.level, part)
+
+
+def _analysis(
+    recording: Recording, tracked: Track, settings: Settings, level: ChosenLevel, part: Selection
+) -> Analysis:
+    measured = _measure(recording, tracked, settings, level, part.span_s)
+    whole = _select(measured, choose_part(recording, None, None), None)
+    return whole if part.is_whole else _select(measured, part, whole)
+
+
+class _Measured(NamedTuple):
+    """All the strides of a recording, and all its time."""
+
+    recording: Recording
+    tracked: Track
+    settings: Settings
+    level: ChosenLevel
+    spans: Spans
+    off_foot: bool
+    walk: GradeStrides
+    levelled: Levelled
+    doubted: list[Notice]
+    columns: dict[str, Floats]
+    parameters: dict[str, np.ndarray]
+    flags: Flags
+    shared_sd: SharedSd
+
+
+def _measure(
+    recording: Recording, tracked: Track, settings: Settings, level: ChosenLevel, part_s: Span
+) -> _Measured:
+    """`part_s` only says what a `level` of "all" speaks of."""
     rate_hz, person, model = recording.rate_hz, settings.person, settings.model
     spans = account(tracked, recording.gaps)
-    if off_foot := is_off_foot(spans):
-        tracked = tracked.without_strides()
+    if off_foot := is_off_foot(tracked, spans):
+        tracked = tracked.take(slice(0, 0))
         spans = account(tracked, recording.gaps)
     strides = tracked.strides
 
     columns = timing_columns(strides, rate_hz)
     flags = motion_flags(strides, recording.bridged)
-    part_s = (tracked.first / rate_hz, tracked.stop / rate_hz)
     walk = grade_strides(strides, rate_hz, flags)
     unpaused = between_pauses(columns["start_s"], columns["end_s"])
     walk = without_belt_acceleration(walk, columns["stride_time_s"], flags["turn"], unpaused)
     doubted = list(doubts(settings.calibration, strides.pitch_axis))
-    levelled = refer_to_level(walk, level, settings.calibration, bool(doubted), recording.name, part_s)
+    levelled = refer_to_level(walk, level, settings.calibration, bool(doubted), recording, part_s)
     grades, shared_sd = grade_columns(strides, levelled, columns["stride_time_s"])
     columns |= grades
 
@@ -130,56 +175,64 @@ def summarise(recording: Recording, tracked: Track, settings: Settings, level: C
     demand = oxygen_demand(model, person, *gait)
     columns |= energy_columns(demand.vo2_ml_kg_min, columns["stride_time_s"], person)
     flags |= {"descent": demand.descent, "out_of_range": ~demand.covered}
-
-    timeline = timeline_table(spans, rate_hz, columns, flags["running"], person)
-    time_s = costed_s(spans, rate_hz, len(strides.start))
-    margins = sensor_margins(model, person, columns, flags["running"], shared_sd, time_s)
     parameters = gait_columns(strides, rate_hz, flags, recording.channels == "planar")
+    found = walk, levelled, doubted, columns, parameters, flags, shared_sd
+    return _Measured(recording, tracked, settings, level, spans, off_foot, *found)
+
+
+def _select(measured: _Measured, part: Selection, whole: Analysis | None) -> Analysis:
+    """The time of the `part`, the strides that lie wholly in it, and their totals and warnings."""
+    recording, settings, levelled = measured.recording, measured.settings, measured.levelled
+    rate_hz, person, model = recording.rate_hz, settings.person, settings.model
+
+    # A stride that the part cuts is not listed, but its time costs energy.
+    spans, running = measured.spans.between(part.first, part.stop), measured.flags["running"]
+    timeline = timeline_table(spans, rate_hz, measured.columns, running, person)
+    time_s = costed_s(spans, rate_hz, len(running))
+    margins = sensor_margins(model, person, measured.columns, running, measured.shared_sd, time_s)
+    off_foot = measured.off_foot or (whole is not None and shows_no_foot(spans))
     known = not off_foot and not np.all(spans.gap | spans.unrecognised)
-    stairs_share = float(flags["stairs"].sum()) / max(len(strides.start), 1)
+
+    rows = part.rows_of(measured.tracked.strides)
+    tracked = measured.tracked.take(rows)
+    columns, parameters = (
+        {name: values[rows] for name, values in each.items()}
+        for each in (measured.columns, measured.parameters)
+    )
+    flags = flags_at(measured.flags, rows)
+    stairs_share = float(flags["stairs"].sum()) / max(len(flags["stairs"]), 1)
     summary: Summary = {
         **motion_totals(columns, timeline),
-        "grade_reference": levelled.reference,
-        "grade_interval_pct": grade_interval_pct(columns, shared_sd),
-        "level": levelled.summary,
+        "grade_reference": levelled.reference(rows),
+        "grade_interval_pct": grade_interval_pct(columns, rows_of(measured.shared_sd, rows)),
+        "level": levelled.summary(measured.walk, rows),
         "quality": quality(recording, spans, flags),
         **energy_totals(timeline, person, model, margins, known, stairs_share),
-        **gait_totals(columns | parameters, strides),
-        "settings": settings.described(level, part_s),
+        **gait_totals(columns | parameters, tracked.strides),
+        "settings": settings.described(measured.level, part.span_s),
         "version": VERSION,
         "warnings": [],
     }
+    gait = columns["speed_m_s"], columns["terrain_grade_pct"], flags["running"]
     beyond_range = share_beyond_range(model, person, *gait)
     found = [
-        *level_notices(walk, levelled),
+        *level_notices(measured.walk, levelled, rows),
         # A delay is measured from the impacts of a foot, and means nothing elsewhere.
         *(each for each in recording.notices if not (off_foot and each.code == "sensors_disagree")),
         *notices(recording, summary, off_foot, tracked.scale_delay_score(), beyond_range),
-        *doubted,
+        *measured.doubted,
     ]
     summary["warnings"] = as_dicts(by_importance(found))
-    table = pd.DataFrame({**columns, "flags": flag_text(flags), **parameters})
     return Analysis(
-        table,
+        pd.DataFrame({**columns, "flags": flag_text(flags), **parameters}),
         summary,
         timeline,
         recording,
         person=person,
         settings=settings,
         track=tracked,
-        walk=walk,
+        walk=rows_of(measured.walk, rows),
         stride_flags=StrideFlags(columns["end_s"], flags),
-        first_uptake=partial(_uptake_at, recording, tracked.first, settings),
+        level=measured.level,
+        part_of=whole,
     )
-
-
-def _uptake_at(recording: Recording, sample: int, settings: Settings) -> float:
-    """In mL/kg/min, from the minutes before this sample. They are analysed only if an uptake is asked for."""
-    resting = settings.person.resting_vo2_ml_kg_min
-    if sample < recording.rate_hz:
-        return resting
-    lead_in = max(0, sample - round(LEAD_IN_S * recording.rate_hz)), sample
-    samples = recording.acc, recording.gyr, recording.rate_hz, recording.gaps
-    tracked = track(*samples, settings.calibration.sensor, settings.baseline, None, lead_in)
-    known = uptake_by_second(summarise(recording, tracked, settings, "auto").timeline, resting).dropna()
-    return float(known["uptake_ml_kg_min"].iloc[-1]) if len(known) else resting

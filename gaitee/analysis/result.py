@@ -1,6 +1,5 @@
 """What `analyze` and `combine_feet` return, and the keys of its summary."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple, NotRequired
 
@@ -18,10 +17,11 @@ from gaitee.core.arrays import Floats
 from gaitee.core.errors import NoticeDict
 from gaitee.core.flags import Flags, flags_at
 from gaitee.core.html_repr import ShownInNotebook
+from gaitee.core.options.level import ChosenLevel
 from gaitee.core.recording import Recording
 from gaitee.energy.model import EnergyModel
 from gaitee.energy.person import Person
-from gaitee.energy.uptake import uptake_by_second
+from gaitee.energy.uptake import extent_s, uptake_by_second
 from gaitee.grade.level_points import GradeStrides
 from gaitee.strapdown.tracking import Track
 
@@ -75,7 +75,13 @@ class Analysis(ShownInNotebook):
     track: Track = field(kw_only=True)
     walk: GradeStrides = field(kw_only=True)  # before the level reference
     stride_flags: StrideFlags = field(kw_only=True)
-    first_uptake: Callable[[], float] = field(kw_only=True)  # in mL/kg/min, as the analysed part begins
+    level: ChosenLevel = field(kw_only=True)
+    part_of: "Analysis | None" = field(default=None, kw_only=True)
+
+    @property
+    def whole(self) -> "Analysis":
+        """That of the whole recording. Other clocks are aligned on it, since a part may fit anywhere."""
+        return self.part_of or self
 
     @property
     def model(self) -> EnergyModel:
@@ -102,4 +108,6 @@ class Analysis(ShownInNotebook):
         The person is taken to be at rest when the recording begins. A later part takes over the uptake of
         the walking before it.
         """
-        return uptake_by_second(self.timeline, self.first_uptake())
+        seconds = uptake_by_second(self.whole.timeline, self.person.resting_vo2_ml_kg_min)
+        start_s, end_s = extent_s(self.timeline)
+        return seconds[seconds["time_s"].between(start_s, end_s + 1, "neither")].reset_index(drop=True)

@@ -1,7 +1,7 @@
 """From the arguments of `analyze` to the things themselves, refusing what cannot work."""
 
 import os
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -65,30 +65,12 @@ def choose_recording(recording: Recording | PathLike) -> Recording:
     return read(recording)
 
 
-def choose_part(
-    recording: Recording, start_s: float | None, end_s: float | None
-) -> tuple[Recording, tuple[int, int]]:
-    """The recording with its faults mended, and the part's first sample and the one past its last.
-
-    It is refused if no stride can be measured from that part.
-    """
-    first, stop = 0, len(recording)
-    if start_s is not None or end_s is not None:
-        low_s, high_s = start_s or 0.0, np.inf if end_s is None else end_s
-        if 0 <= low_s < high_s:
-            first, stop = (round(min(s, recording.duration_s) * recording.rate_hz) for s in (low_s, high_s))
-        if first == stop or not 0 <= low_s < high_s:
-            raise InputError(
-                f"{recording.name} lasts {recording.duration_s:.1f} s, and has no part from {low_s:g} to "
-                f"{recording.duration_s if end_s is None else end_s:g} s. "
-                + say("Give {start_s} and a later {end_s} in seconds from its first sample.")
-            )
+def mended(recording: Recording) -> Recording:
+    """With the faults between its sensors corrected. It is refused if no stride can be measured from it."""
     # A long delay between the sensors would otherwise be refused as a wrong unit.
-    part = recording = correct_sensor_faults(recording, (first, stop))
-    if stop - first < len(recording):
-        part = replace(recording, acc=recording.acc[first:stop], gyr=recording.gyr[first:stop])
-    check_recording(part)
-    return recording, (first, stop)
+    recording = correct_sensor_faults(recording)
+    check_recording(recording)
+    return recording
 
 
 def choose_model(model: PathLike | EnergyModel, person: Person) -> EnergyModel:

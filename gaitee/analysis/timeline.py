@@ -32,9 +32,15 @@ class Spans(NamedTuple):
     gap: Bools
     unrecognised: Bools
 
+    def between(self, first: int, stop: int) -> "Spans":
+        """Cut to the samples from `first` up to `stop`."""
+        low, high = np.searchsorted(self.edges, first, "right") - 1, np.searchsorted(self.edges, stop)
+        edges, rows = np.clip(self.edges[low : high + 1], first, stop), slice(low, high)
+        return Spans(edges, self.stride[rows], self.gap[rows], self.unrecognised[rows])
+
 
 def account(tracked: Track, gaps: Ints) -> Spans:
-    """Of the part that was tracked. `gaps` are rows of (first sample, one past the last)."""
+    """`gaps` are rows of (first sample, one past the last)."""
     activity, rate_hz, strides = tracked.signals.activity, tracked.signals.rate_hz, tracked.strides.borders
     step = max(1, round(CELL_S * rate_hz))
     cells = np.arange(0, len(activity), step)
@@ -42,7 +48,7 @@ def account(tracked: Track, gaps: Ints) -> Spans:
     sustained = np.minimum(step * _sustained(unclaimed > RESTLESS_RAD_S, rate_hz / step), len(activity))
 
     edges = np.concatenate([[0, len(activity)], strides.ravel(), gaps.ravel(), sustained.ravel()])
-    edges = np.unique(np.clip(edges, tracked.first, tracked.stop))
+    edges = np.unique(edges)
     starts = edges[:-1]
     stride, gap = index_in(strides, starts), index_in(gaps, starts) >= 0
     unrecognised = (index_in(sustained, starts) >= 0) & (stride < 0) & ~gap
@@ -53,12 +59,6 @@ def account(tracked: Track, gaps: Ints) -> Spans:
     brief = np.diff(edges) < CUT_STRIDES * np.append(np.diff(strides).ravel(), 0)[beside]
     cut = (stride < 0) & ~gap & ~unrecognised & lively & brief
     return Spans(edges, np.where(cut, beside, stride), gap, unrecognised)
-
-
-def is_off_foot(spans: Spans) -> bool:
-    """A sensor that makes strides for even a tenth of its movement is on a foot. Fewer are accidents."""
-    samples = np.diff(spans.edges)
-    return bool(samples[spans.unrecognised].sum() > 10 * samples[spans.stride >= 0].sum())
 
 
 def _sustained(restless: Bools, cells_per_s: float) -> Ints:

@@ -105,7 +105,7 @@ def sensor_margins(
     The error that strides share shifts them all at once. A stride's own error averages out.
     """
     speed, grade = columns["speed_m_s"], columns["terrain_grade_pct"]
-    count = max(len(speed), 1)
+    count = max(int(np.count_nonzero(time_s)), 1)
 
     def kcal_at(speed_m_s: Floats, grade_pct: Floats) -> Floats:
         vo2 = oxygen_demand(model, person, speed_m_s, grade_pct, running).vo2_ml_kg_min

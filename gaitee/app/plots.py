@@ -26,7 +26,7 @@ Drawn = Mapping[str, object]
 
 def timeline(measured: Measured) -> Drawn:
     """Speed is in km/h and grade in %. Energy is in kcal/min or, without a body mass, in mL/kg/min."""
-    trial, whole = measured.trial, measured.whole
+    trial, whole = measured.trial, measured.trial.analysis.part_of
     strides, person, rows = trial.analysis.strides, trial.analysis.person, trial.analysis.timeline
     factor = 1.0 if person.mass_kg is None else person.kcal_min(1.0)
     labels = [foot.label for foot in trial.feet]

@@ -2,15 +2,13 @@
 
 import re
 import threading
-from collections import deque
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from gaitee.analysis.bilateral.combine import relevel_feet
 from gaitee.analysis.result import Analysis
 from gaitee.app.fields import FILE_FIELDS, LABELS, Refused, concerning
 from gaitee.app.form import TYPED_PROGRAM, Dropped, Form
@@ -22,7 +20,7 @@ from gaitee.study.jobs import compile_kernels
 from gaitee.treadmill.simulator import simulate, write_recording
 from gaitee.trial.request import Opened, Request, open_request
 from gaitee.trial.result import Trial
-from gaitee.trial.run import Steps, analyze_walk, compare
+from gaitee.trial.run import Steps, analyze_whole, compare, marked, unmarked
 
 DEMO: Dropped = {"group": "0" * 16, "names": ["simulated_uphill.csv"]}
 DEMO_VALUES, DEMO_OFFSET_S = {"mass_kg": "70", "program": "uphill"}, 15.0
@@ -33,7 +31,6 @@ _compile_once = cache(compile_kernels)
 class Measured(NamedTuple):
     request: Request
     trial: Trial
-    whole: Analysis | None  # if the trial is of a part
     found: Survey
 
 
@@ -45,8 +42,7 @@ class Bench:
         self._lock = threading.RLock()
         self._surveyed: object = None
         self._survey = Survey()
-        self._walks = deque[tuple[Request, Analysis]](maxlen=2)  # the whole, and a part
-        self._feet: tuple[Request | None, dict[int, Analysis]] = None, {}  # each foot, untrimmed
+        self._whole: tuple[Request, Analysis] | None = None
         self._last: Measured | None = None
         self._compiling = threading.Thread(target=_compile_once, daemon=True)
         self._compiling.start()
@@ -70,8 +66,7 @@ class Bench:
             if state != self._surveyed:
                 # First, or the old samples and the new would have to fit in memory together.
                 self._surveyed, self._survey, self._last = None, Survey(), None
-                self._walks.clear()
-                self._feet = None, {}
+                self._whole = None
                 self._survey, self._surveyed = survey(dropped, options, steps), state
             return self._survey
 
@@ -92,32 +87,18 @@ class Bench:
                 if not found.readings:
                     return None
                 self.wait_until_compiled(steps)
-                whole = self._whole(request, opened, steps)
                 trial = compare(self._walk(request, opened, steps), request, opened, steps)
             simulated = request.files == (self.workspace.path(DEMO["group"], DEMO["names"][0]),)
-            self._last = Measured(request, replace(trial, simulated=simulated), whole, found)
+            self._last = Measured(request, replace(trial, simulated=simulated), found)
             return self._last
 
-    def _whole(self, request: Request, opened: Opened, steps: Steps) -> Analysis | None:
-        with suppress(InputError):  # the trimming may be what makes the recording usable
-            if (request.start_s, request.end_s) != (None, None):
-                level = request.level if isinstance(request.level, str) else "auto"
-                return self._walk(replace(request, start_s=None, end_s=None, level=level), opened, steps)
-        return None
-
     def _walk(self, request: Request, opened: Opened, steps: Steps) -> Analysis:
-        """Level stretches are applied to an analysis that was made without them."""
-        unmarked = request if isinstance(request.level, str) else replace(request, level="auto")
-        wanted = unmarked.without("report", "program", "cart", "heart rate")
-        known = next((pair for pair in self._walks if pair[0] == wanted), None)
-        if known:
-            self._walks.remove(known)
-        recordings = [each.recording for each in self._survey.readings]
-        if self._feet[0] != (untrimmed := replace(wanted, start_s=None, end_s=None)):
-            self._feet = untrimmed, {}
-        known = known or (wanted, analyze_walk(unmarked, opened, recordings, steps, self._feet[1]))
-        self._walks.append(known)
-        return known[1] if unmarked is request else relevel_feet(known[1], request.level)
+        """The part and the level stretches are applied to an analysis that was made without them."""
+        wanted = unmarked(request).without("report", "program", "cart", "heart rate")
+        if self._whole is None or self._whole[0] != wanted:
+            recordings = [each.recording for each in self._survey.readings]
+            self._whole = wanted, analyze_whole(unmarked(request), opened, recordings, steps)
+        return marked(self._whole[1], request)
 
 
 @contextmanager

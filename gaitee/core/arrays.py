@@ -1,11 +1,15 @@
 """Array types, and the helpers that every layer needs."""
 
+from typing import Any, TypeVar
+
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+
+Table = TypeVar("Table", bound=tuple[Any, ...])
 
 STANDARD_GRAVITY_M_S2 = 9.80665
 
@@ -20,3 +24,8 @@ def index_in(spans: Ints, samples: Ints) -> Ints:
     """The row of `spans` that holds each sample, or −1."""
     index = np.searchsorted(spans[:, 0], samples, side="right") - 1
     return np.where(samples < np.append(spans[:, 1], 0)[index], index, -1)
+
+
+def rows_of(table: Table, rows: slice) -> Table:
+    """Of a named tuple whose fields are all arrays with a row for each item."""
+    return type(table)(*(field[rows] for field in table))

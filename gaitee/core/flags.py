@@ -10,7 +10,7 @@ from gaitee.core.arrays import Bools, Ints
 Flags = dict[str, Bools]
 
 
-def flags_at(flags: Flags, rows: Ints) -> Flags:
+def flags_at(flags: Flags, rows: Ints | slice) -> Flags:
     return {name: mask[rows] for name, mask in flags.items()}
 
 

@@ -30,16 +30,21 @@ class Track(NamedTuple):
     strides: Strides
     blocks: list[Block]  # in which the sensor was on a foot
     signals: Signals
-    first: int  # the samples that were looked at
-    stop: int
 
     def scale_delay_score(self) -> float:
         """That of the median stride's block; see BiasEstimate."""
         each = [np.full(len(block.strides.samples), block.scale_delay_score) for block in self.blocks]
         return float(np.median(np.concatenate(each))) if len(self.strides.samples) else 0.0
 
-    def without_strides(self) -> "Track":
-        return self._replace(strides=NO_STRIDES, blocks=[])
+    def take(self, rows: slice) -> "Track":
+        """These strides alone, with their headings counted from the first of them."""
+        strides, blocks, first = self.strides.take(rows), [], 0
+        for block in self.blocks:
+            own = block.strides.take(slice(max(rows.start - first, 0), max(rows.stop - first, 0)))
+            blocks += [block._replace(strides=own)] if len(own.start) else []
+            first += len(block.strides.start)
+        strides = strides._replace(heading_rad=strides.heading_rad - strides.heading_rad[:1].sum())
+        return Track(strides, blocks, self.signals)
 
 
 def track(
@@ -50,19 +55,14 @@ def track(
     sensor: Sensor,
     baseline: str | None = None,
     progress: Progress | None = None,
-    part: tuple[int, int] | None = None,
 ) -> Track:
-    """`baseline` replaces the smoother's displacement by that of "sabatini", "madgwick" or "mahony".
-
-    `part` is the first sample to look at and the one past the last.
-    """
-    first, stop = part or (0, len(acc))
-    gapless = np.clip(np.concatenate([[0], gaps.ravel(), [len(acc)]]).reshape(-1, 2), first, stop)
+    """`baseline` replaces the smoother's displacement by that of "sabatini", "madgwick" or "mahony"."""
+    gapless = np.concatenate([[0], gaps.ravel(), [len(acc)]]).reshape(-1, 2)
     acc, gyr = read_only(acc), read_only(gyr)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        acc_limits = pool.submit(saturation.acc_limits, acc[first:stop])
-        gyr_limits = pool.submit(saturation.gyr_limits, gyr[first:stop])
-        standing, activity = find_standing(acc, gyr, rate_hz).between(first, stop), np.full(len(acc), np.nan)
+        acc_limits = pool.submit(saturation.acc_limits, acc)
+        gyr_limits = pool.submit(saturation.gyr_limits, gyr)
+        standing, activity = find_standing(acc, gyr, rate_hz), np.full(len(acc), np.nan)
         seen_offset = standing.gyr_offset()
         offset = -sensor.biases.mean[GYR_BIAS : GYR_BIAS + 3] if seen_offset is None else seen_offset
         samples = _find_between_gaps(acc, gyr, offset, rate_hz, gapless, activity)
@@ -78,7 +78,7 @@ def track(
     offsets = np.reshape([-block.biases.mean[GYR_BIAS : GYR_BIAS + 3] for block in blocks], (-1, 3))
     offsets = np.repeat(offsets, [len(block.strides.start) for block in blocks], axis=0)
     strides = with_headings(joined([block.strides for block in blocks]), gyr, offsets, rate_hz)
-    return Track(strides, blocks, signals, first, stop)
+    return Track(strides, blocks, signals)
 
 
 def _find_between_gaps(

@@ -36,9 +36,11 @@ def align_cart(
     uptake: pd.DataFrame,
     given_s: float | None,
 ) -> CartOffset:
-    """`gas` is the cart's export, `rows` its intervals on its own clock, and `uptake` the predicted one."""
+    """`gas` is the cart's export, `rows` its intervals on its own clock, and `uptake` the one predicted
+    for the whole recording.
+    """
     analysis = result.analysis if isinstance(result, Validation) else result
-    first_s, last_s = extent_s(analysis.timeline)
+    first_s, last_s = extent_s(analysis.whole.timeline)
     by_belt_s = _offset_by_belt(result, gas)
     stamped_s = seconds_after(gas.attrs["start_time"], analysis.recording.start_time)
     offset = align(

@@ -70,7 +70,7 @@ def compare_cart(
             times, else the two are taken to start together; the summary says which.
     """
     analysis = result.analysis if isinstance(result, Validation) else result
-    person, uptake = analysis.person, analysis.uptake()
+    person, uptake = analysis.person, analysis.whole.uptake()
     if person.mass_kg is None:
         raise InputError(
             say("A cart's readings are compared per kilogram. Give the body mass {with mass_kg}.")

@@ -7,7 +7,7 @@ from gaitee.analysis.result import Analysis
 from gaitee.core.arrays import Bools, Floats
 from gaitee.energy.demand import oxygen_demand
 from gaitee.energy.gas import lagged_uptake
-from gaitee.energy.uptake import MISSING, window_means
+from gaitee.energy.uptake import MISSING, extent_s, window_means
 from gaitee.energy.walk_run import is_running
 from gaitee.treadmill.program import Program
 
@@ -162,22 +162,21 @@ class StageMeans:
         return speed, grade, vo2
 
     def _uptakes(self) -> dict[str, Floats]:
-        """What a cart would read, by the settings and by the sensor: both start from the same uptake."""
-        uptake, rest = self.analysis.uptake(), self.analysis.person.resting_vo2_ml_kg_min
+        """What a cart would read, by the settings and by the sensor: both from rest at the first sample."""
+        uptake, rest = self.analysis.whole.uptake(), self.analysis.person.resting_vo2_ml_kg_min
         ends_s = uptake["time_s"].to_numpy()
         edges_s = np.append(self.layout["start_s"], self.layout["end_s"].iloc[-1])
         stage = np.searchsorted(edges_s, ends_s - 0.5) - 1
-        inside = (
-            (stage >= 0) & (stage < len(self.program)) & (ends_s > self.analysis.timeline["start_s"].iloc[0])
-        )
+        inside = (stage >= 0) & (stage < len(self.program))
         set_demand = np.full(len(ends_s), rest)
         set_demand[inside] = self._at(stage[inside], ends_s[inside] - 0.5)[2]
         seconds = uptake.assign(
             start_s=ends_s - 1,
             end_s=ends_s,
-            set_uptake_ml_kg_min=lagged_uptake(set_demand, 1.0, self.analysis.first_uptake()),
+            set_uptake_ml_kg_min=lagged_uptake(set_demand, 1.0, rest),
         )
+        from_s, to_s = np.clip(self.window_s, *extent_s(self.analysis.timeline))
         return {
-            name: window_means(seconds, *self.window_s, name)
+            name: window_means(seconds, from_s, to_s, name)
             for name in ("set_uptake_ml_kg_min", "uptake_ml_kg_min")
         }

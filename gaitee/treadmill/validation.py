@@ -109,7 +109,8 @@ def validate(
         program = program.until(stop_s)
     chosen = program.level_stages(level_stage)
     _check(analysis, program, offset_s, transition_s)
-    alignment = find_offset(analysis.timeline, program) if offset_s is None else Alignment(offset_s, None)
+    whole = analysis.whole
+    alignment = find_offset(whole.timeline, program) if offset_s is None else Alignment(offset_s, None)
     layout = lay_out(program, alignment.offset_s, transition_s)
 
     means = plain = StageMeans(analysis, program, layout)
@@ -119,10 +120,11 @@ def validate(
             f"offset of {alignment.offset_s:g} s. "
             + say("Check {offset_s}, and the unit of the program's times.")
         )
+    walked = StageMeans(whole, program, layout)
     if spans := _stated_spans(analysis):
         plain = StageMeans(relevel_feet(analysis, "auto"), program, layout)
     if chosen and analysis.summary["settings"]["level"] != "all":
-        spans += _level_spans(means, chosen, all_needed=not isinstance(level_stage, str))
+        spans += _level_spans(walked, chosen, all_needed=not isinstance(level_stage, str))
         means = StageMeans(relevel_feet(analysis, spans), program, layout)
 
     stages = means.table()
@@ -142,7 +144,7 @@ def validate(
         stages = stages.join(unlevelled[["grade_pct", "vo2_ml_kg_min"]].add_prefix("unlevelled_"))
 
     notices = [*program.notices, *_offset_notices(alignment), *stage_notices(stages, flags, means.analysis)]
-    used = stages["stage"][flags["calibration"] & ~flags["not_measured"]].tolist()
+    used = stages["stage"][flags["calibration"] & (walked.strides >= FEWEST_STRIDES)].tolist()
     summary: ValidationSummary = {
         "program": program.name,
         "offset_s": alignment.offset_s,
@@ -186,8 +188,7 @@ def _level_spans(means: StageMeans, numbers: list[int], all_needed: bool) -> lis
         row = rows[np.argmin(walked)]
         raise InputError(
             f"Stage {row + 1} holds {means.strides[row]} strides of {means.analysis.recording.name}, too few "
-            "for a level reference. "
-            + say("Choose another {with level_stage}, or check {offset_s}, {start_s} and {end_s}.")
+            "for a level reference. " + say("Choose another {with level_stage}, or check {offset_s}.")
         )
     from_s, to_s = means.window_s
     return [(max(float(from_s[row]), 0.0), float(to_s[row])) for row in rows[walked]]

@@ -4,14 +4,13 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import pandas as pd
 
-from gaitee.analysis.bilateral.combine import combine_feet, one_foot_of_two, relevel_feet, with_parts
-from gaitee.analysis.bilateral.result import TwoFeet
+from gaitee.analysis.bilateral.combine import combine_feet, one_foot_of_two, relevel_feet, trim_feet
+from gaitee.analysis.part import choose_part
 from gaitee.analysis.pipeline import analyze
 from gaitee.analysis.result import Analysis
 from gaitee.calibrate.calibration import Calibration
@@ -59,7 +58,7 @@ def analyze_feet(
         sides: "left" or "right" for each file, where the files do not tell.
         calibrations: One for each sensor, in the order of the files or left first; None for one without.
         level: As for `analyze`. Spans are in s from the earlier sensor's first sample.
-        start_s: The start of the part to analyse, in s on the same clock.
+        start_s: The start of the part to report, in s on the same clock.
         end_s: Its end, in s.
         shared_clock: Whether the two sensors were synchronised. By default the files tell.
         progress: Called with (done, total) as each file is read and as it is analysed.
@@ -142,20 +141,35 @@ def _with_instruments(trial: Trial, request: Request) -> Trial:
 
 
 def analyze_walk(
-    request: Request,
-    opened: Opened,
-    recordings: Sequence[Recording | InputError],
-    steps: Steps,
-    wholes: dict[int, Analysis] | None = None,
+    request: Request, opened: Opened, recordings: Sequence[Recording | InputError], steps: Steps
 ) -> Analysis:
-    """`recordings` are what the request's files hold: each foot, or why it cannot be read.
+    """`recordings` are what the request's files hold: each foot, or why it cannot be read."""
+    if len(recordings) == 1 and isinstance(recordings[0], Recording):  # a slip is refused before the work
+        choose_part(recordings[0], request.start_s, request.end_s)
+    return marked(analyze_whole(unmarked(request), opened, recordings, steps), request)
 
-    `wholes` keeps the untrimmed analyses of two feet, for later calls that differ only in start and end.
-    """
+
+def unmarked(request: Request) -> Request:
+    """Without the part and the level stretches. They are on the walk's clock, which the whole gives."""
+    level = choose_level(request.level)
+    return replace(request, start_s=None, end_s=None, level=level if isinstance(level, str) else "auto")
+
+
+def marked(whole: Analysis, request: Request) -> Analysis:
+    """The analysis of the `unmarked` request, with what that leaves out."""
+    level = choose_level(request.level)
+    if request.start_s is not None or request.end_s is not None:
+        whole = trim_feet(whole, request.start_s, request.end_s)
+    return whole if isinstance(level, str) else relevel_feet(whole, level)
+
+
+def analyze_whole(
+    request: Request, opened: Opened, recordings: Sequence[Recording | InputError], steps: Steps
+) -> Analysis:
     check_feet(request, len(recordings))
     settings: dict[str, Any] = request.of("person", "analysis") | {"model": opened.model}
 
-    def foot(place: int, level: Level, start_s: float | None, end_s: float | None) -> Analysis:
+    def foot(place: int) -> Analysis:
         recording = recordings[place]
         if isinstance(recording, InputError):
             raise recording
@@ -163,65 +177,22 @@ def analyze_walk(
             recording = recording.on_side(side)
         calibration = opened.calibrations[place] if opened.calibrations else None
         with steps(f"Analysing {recording.name}") as report:
-            part: dict[str, Any] = {"level": level, "start_s": start_s, "end_s": end_s}
-            return analyze(recording, **settings | part, calibration=calibration, progress=report)
+            return analyze(recording, **settings, calibration=calibration, progress=report)
 
     if len(recordings) == 1:
-        return foot(0, request.level, request.start_s, request.end_s)
-    return _both_feet(foot, request, {} if wholes is None else wholes)
-
-
-def _both_feet(
-    foot: Callable[[int, Level, float | None, float | None], Analysis],
-    request: Request,
-    wholes: dict[int, Analysis],
-) -> Analysis:
-    """The whole recordings come first: times are on the walk's clock, which only they can give."""
-    level = choose_level(request.level)
-    own_level = level if isinstance(level, str) else "auto"
-    refusals = []
-    for place in sorted({0, 1} - set(wholes)):
+        return foot(0)
+    feet, refusals = {}, []
+    for place in range(2):
         try:
-            wholes[place] = foot(place, own_level, None, None)
+            feet[place] = foot(place)
         except InputError as refusal:
             refusals.append(refusal.message)
-    if not wholes:
+    if not feet:
         raise InputError(refusals[0])
-    if len(wholes) == 2:
-        walk = combine_feet(*wholes.values(), shared_clock=request.shared_clock)
-    else:
-        ((place, alone),) = wholes.items()
-        walk = one_foot_of_two(alone, refusals[0], alone.recording.foot or ("first", "second")[place])
-
-    if request.start_s is not None or request.end_s is not None:
-        assert isinstance(walk, TwoFeet)
-        places = {id(whole.recording): place for place, whole in wholes.items()}
-        walk = _part_of(
-            walk,
-            [partial(foot, places[id(each.analysis.recording)], own_level) for each in walk.feet],
-            request,
-        )
-    return walk if isinstance(level, str) else relevel_feet(walk, level)
-
-
-def _part_of(walk: TwoFeet, feet: Sequence[Callable[..., Analysis]], request: Request) -> Analysis:
-    """`feet` analyse each of the walk's feet between two times on its own clock."""
-    parts, refusals = {}, []
-    for used, analysed in zip(walk.feet, feet, strict=True):
-        start_s = None if request.start_s is None else max(request.start_s - used.offset_s, 0.0)
-        end_s = None if request.end_s is None else request.end_s - used.offset_s
-        try:
-            parts[used.label] = analysed(start_s, end_s)
-        except InputError as refusal:
-            refusals.append(refusal.message)
-    if not refusals:
-        return with_parts(walk, list(parts.values()))
-    if not parts:
-        raise InputError(refusals[0])
-    ((label, alone),) = parts.items()
-    if any(each.offset_s for each in walk.feet if each.label == label):  # its times would be on another clock
-        raise InputError(refusals[0] + f" Or analyse {alone.recording.name} alone.")
-    return one_foot_of_two(alone, refusals[0], label)
+    if len(feet) == 2:
+        return combine_feet(*feet.values(), shared_clock=request.shared_clock)
+    ((place, alone),) = feet.items()
+    return one_foot_of_two(alone, refusals[0], alone.recording.foot or ("first", "second")[place])
 
 
 def _read_feet(

@@ -122,14 +122,13 @@ def test_simulated_walks_are_left_alone(walk, ideal, km_h, rate_hz):
     assert correct_sensor_faults(recording) is recording
 
 
-def test_only_the_chosen_part_is_judged_and_what_was_bridged_is_kept(walk):
+def test_what_was_bridged_is_kept_through_a_correction(walk):
     sound = walk((40, 5, 0), rate_hz=200).recording
     gyr = sound.gyr.copy()
-    gyr[:5000] *= -1
+    gyr *= -1
     gyr[3000] = np.nan
     spoilt = gaitee.Recording(sound.acc, gyr, 200)
-    assert correct_sensor_faults(spoilt, (5000, len(spoilt))) is spoilt
-    mended = correct_sensor_faults(spoilt, (0, 5000))
+    mended = correct_sensor_faults(spoilt)
     np.testing.assert_array_equal(mended.gyr[:3000], sound.gyr[:3000])
     assert mended.bridged.tolist() == mended.on_side("left").bridged.tolist() == [[3000, 3001]]
     assert correct_sensor_faults(mended) is mended

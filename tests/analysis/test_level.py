@@ -94,7 +94,6 @@ def test_a_part_keeps_the_recordings_clock(off):
         ({"level": [(-5, 40)]}, "later end"),
         ({"level": [(1, 2, 3)]}, "later end"),
         ({"level": [(200, 300)]}, "too few for a level reference"),
-        ({"level": [(8, 40)], "start_s": 50}, "too few for a level reference"),
         ({"start_s": 200}, "has no part"),
         ({"start_s": 20, "end_s": 10}, "has no part"),
         ({"end_s": float("nan")}, "has no part"),

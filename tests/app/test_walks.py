@@ -24,7 +24,7 @@ def cart_text(vo2_ml_min, duration_s):
 
 def test_marks_do_not_read_or_integrate_again_and_nothing_stale_is_kept(client, hill, monkeypatch):
     calls = []
-    for module, name in ((recordings, "readings"), (session, "analyze_walk")):
+    for module, name in ((recordings, "readings"), (session, "analyze_whole")):
         real = getattr(module, name)
         monkeypatch.setattr(
             module, name, lambda *a, real=real, **k: calls.append(real.__name__) or real(*a, **k)
@@ -33,8 +33,11 @@ def test_marks_do_not_read_or_integrate_again_and_nothing_stale_is_kept(client, 
     client.ask("walk")
     entries = {"level": "marked", "spans": [["10", "40"]], "program": "typed", "stages": STAGES}
     moved = client.ask("walk", **entries, offset_s="0:07")["timeline"]
-    assert calls == ["readings", "analyze_walk"]
+    assert calls == ["readings", "analyze_whole"]
     assert moved["program"]["time_s"] == [7, 47, 47, 87, 87, 117]
+
+    client.ask("walk", **entries, start_s="45", end_s="100")
+    assert calls == ["readings", "analyze_whole"]
 
     drawn = client.ask("walk", **entries, mass_kg="80", end_s="60")["timeline"]
     own = gaitee.analyze(hill, mass_kg=80, level=[(10, 40)], end_s=60).strides

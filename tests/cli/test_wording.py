@@ -31,6 +31,5 @@ def test_a_level_calibration_lists_the_grade_error_at_each_speed(cli, shared, tm
 def test_what_lies_before_the_start_is_said_to(cli, shared, tmp_path):
     walk, program = shared / "sensors/gym/walk_04.0kmh.csv.gz", tmp_path / "program.csv"
     program.write_text("duration_s,speed_km_h,grade_pct\n12,4,0\n20,4,0\n")
-    assert "Give an earlier --start" in cli("analyze", walk, "--start", 15, "--level", "0:12").err
     validated = cli("validate", walk, "--program", program, "--offset", 0, "--start", 15)
     assert "Stage(s) 1 lie outside the 15 to 32 s" in validated.err

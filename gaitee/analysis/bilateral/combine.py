@@ -10,11 +10,12 @@ import pandas as pd
 
 from gaitee.analysis.bilateral.alignment import align_feet, compare_feet
 from gaitee.analysis.bilateral.counts import count_bouts, count_turns
-from gaitee.analysis.bilateral.result import Foot, TwoFeet, beside_other_foot
+from gaitee.analysis.bilateral.result import Foot, TwoFeet, beside_other_foot, feet_of
 from gaitee.analysis.bilateral.step_timing import find_shared_clock, step_notices, time_steps
 from gaitee.analysis.bilateral.symmetry import symmetry
-from gaitee.analysis.bilateral.totals import describe_foot, own_warnings, two_feet_totals
-from gaitee.analysis.pipeline import relevel
+from gaitee.analysis.bilateral.totals import describe_foot, level_and_settings, own_warnings, two_feet_totals
+from gaitee.analysis.part import choose_part
+from gaitee.analysis.pipeline import relevel, trim
 from gaitee.analysis.result import Analysis, Summary
 from gaitee.core.arrays import Floats, index_in
 from gaitee.core.errors import InputError, Notice, as_dicts
@@ -26,7 +27,7 @@ from gaitee.core.spans import Span
 from gaitee.core.time_alignment import Offset
 from gaitee.core.warning_codes import by_importance
 from gaitee.core.writing.atomic import json_text
-from gaitee.energy.uptake import MISSING, MOVING, RESTING, window_means
+from gaitee.energy.uptake import MISSING, MOVING, RESTING, extent_s, window_means
 from gaitee.grade.constants import GROUPS
 
 # One foot starts or stops a step before the other. If it stands still while the other walks for longer than
@@ -66,47 +67,104 @@ def combine_feet(
         first, second, labels = second, first, labels[::-1]
         offset_s = offset_s and -offset_s
     feet = [Foot(*pair) for pair in zip(labels, (first, second), strict=True)]
-    if first.strides.empty or second.strides.empty:
+    if first.whole.strides.empty or second.whole.strides.empty:
         lone = _the_better(feet)
         return lone if level is None else relevel_feet(lone, level)
 
-    offset = align_feet(first, second, offset_s, synchronised=bool(shared_clock))
+    offset = align_feet(first.whole, second.whole, offset_s, synchronised=bool(shared_clock))
     lags_s = (-offset.seconds, offset.seconds)
     feet = [foot._replace(offset_s=max(0.0, lag_s)) for foot, lag_s in zip(feet, lags_s, strict=True)]
-    return _combined(_levelled(feet, level), offset, shared_clock, _spanning(feet))
+    return _walk_of(_levelled(feet, level), offset, shared_clock, _spanning(feet))
 
 
 def relevel_feet(analysis: Analysis, level: Level) -> Analysis:
     """The analysis of one foot or two against another level reference. Stretches are on the walk's clock."""
     if not isinstance(analysis, TwoFeet):
         return relevel(analysis, level)
-    return with_parts(analysis, [foot.analysis for foot in _levelled(analysis.feet, level)])
+    return _with_feet(analysis, _levelled(_all_feet(analysis), level), extent_s(analysis.timeline))
 
 
-def with_parts(walk: TwoFeet, parts: Sequence[Analysis]) -> Analysis:
-    """The walk from other analyses of the recordings of `walk.feet`, on the clock that it has found."""
-    feet = [foot._replace(analysis=part) for foot, part in zip(walk.feet, parts, strict=True)]
+def trim_feet(analysis: Analysis, start_s: float | None, end_s: float | None) -> Analysis:
+    """Another part of a walk of one foot or two, between these times on the walk's clock."""
+    if not isinstance(analysis, TwoFeet):
+        return trim(analysis, start_s, end_s)
+    part = choose_part(analysis.recording, start_s, end_s)
+    # To the end of the walk is to the end of each foot, whatever their clocks round to.
+    part_s = part.span_s[0], np.inf if part.stop == len(analysis.recording) else part.span_s[1]
+    return _with_feet(analysis, [_trimmed(foot, part_s) for foot in _all_feet(analysis)], part_s)
+
+
+def _trimmed(foot: Foot, part_s: Span) -> Foot:
+    """As it is if it has no sample within `part_s`."""
+    recording = foot.analysis.recording
+    start_s, end_s = np.clip(np.subtract(part_s, foot.offset_s), 0, recording.duration_s)
+    sampled = end_s - start_s > 1 / recording.rate_hz
+    return foot._replace(analysis=trim(foot.analysis, start_s, end_s)) if sampled else foot
+
+
+def _all_feet(walk: TwoFeet) -> list[Foot]:
+    """With the whole of one that has no strides in the walk's part."""
+    own = {foot.label: foot for foot in walk.feet}
+    return [own.get(foot.label, foot) for foot in feet_of(walk.whole)]
+
+
+def _with_feet(walk: TwoFeet, feet: Sequence[Foot], part_s: Span) -> Analysis:
+    """The walk from other analyses of its recordings, on the clock that it has found."""
     if walk.offset is None:
-        return one_foot_of_two(parts[0], walk.loss, feet[0].label)
-    if any(part.strides.empty for part in parts):
-        return _the_better(feet)
-    return _combined(feet, walk.offset, walk.shared_clock, walk.recording)
+        return one_foot_of_two(feet[0].analysis, walk.loss, feet[0].label)
+    return _walk_of(feet, walk.offset, walk.shared_clock, walk.recording, part_s)
 
 
-def one_foot_of_two(alive: Analysis, cause: str, label: str) -> Analysis:
+def _walk_of(
+    feet: Sequence[Foot],
+    offset: Offset,
+    shared_clock: bool | None,
+    recording: Recording,
+    part_s: Span = (0.0, np.inf),
+) -> Analysis:
+    """Of whole recordings or of their parts. A foot that has no strides within `part_s` is left out."""
+    wholes = [foot._replace(analysis=foot.analysis.whole) for foot in feet]
+    whole = _combined(wholes, offset, shared_clock, recording)
+    dead, alive = sorted(feet, key=lambda foot: _held_within(foot, part_s))
+    if not _held_within(dead, part_s)[0]:
+        lone = _alone(alive, f"{dead.analysis.recording.name} has no strides in this part.")
+        return replace(lone, recording=recording, part_of=whole, offset=offset, shared_clock=shared_clock)
+    if any(foot.analysis.part_of for foot in feet):
+        return replace(_combined(feet, offset, shared_clock, recording), part_of=whole)
+    return whole
+
+
+def _held_within(foot: Foot, part_s: Span) -> tuple[int, float]:
+    """Its strides and its seconds."""
+    start_s, end_s = np.clip(np.add(extent_s(foot.analysis.timeline), foot.offset_s), *part_s)
+    return int((foot.analysis.strides["end_s"] + foot.offset_s).between(*part_s).sum()), end_s - start_s
+
+
+def one_foot_of_two(alive: Analysis, cause: str, label: str) -> TwoFeet:
     """The result of the one sensor that worked; `cause` is a sentence on what is wrong with the other."""
-    foot = Foot(label, alive)
+    whole = alive.part_of and _alone(Foot(label, alive.whole), cause)
+    return replace(_alone(Foot(label, alive), cause), part_of=whole)
+
+
+def _alone(foot: Foot, cause: str) -> TwoFeet:
+    alive = foot.analysis
+    strides, timeline = (_shifted(table, foot.offset_s) for table in (alive.strides, alive.timeline))
     notice = Notice(
         "dead_sensor", f"One sensor is of no use, so only {alive.recording.name} counts. " + cause
     )
     summary: Summary = {
         **alive.summary,
+        **level_and_settings([foot], np.ones(1), timeline),
         "warnings": by_importance([notice.as_dict(), *alive.summary["warnings"]]),
-        "feet": [describe_foot(foot, alive.strides)],
+        "feet": [describe_foot(foot, strides)],
         "symmetry": None,
         "step_timing": {"clock": None, "reason": "Only one sensor worked."},
     }
-    changed = {"strides": alive.strides.assign(foot=label, share=1.0), "summary": summary}
+    changed = {
+        "strides": strides.assign(foot=foot.label, share=1.0),
+        "timeline": timeline,
+        "summary": summary,
+    }
     return TwoFeet(**vars(alive) | changed, feet=(foot,), loss=cause)
 
 
@@ -185,7 +243,7 @@ def _levelled(feet: Sequence[Foot], level: Level | None) -> list[Foot]:
 
 
 def _strides_within(analysis: Analysis, span: Span) -> int:
-    walk = analysis.walk
+    walk = analysis.whole.walk
     return int(np.sum(walk.within(*span) & ~walk.stairs))
 
 

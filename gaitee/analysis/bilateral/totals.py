@@ -1,7 +1,7 @@
 """The summary of two feet, from each one's own and from their merged strides and timeline."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 import pandas as pd
@@ -45,12 +45,21 @@ def two_feet_totals(feet: Sequence[Foot], strides: pd.DataFrame, timeline: pd.Da
         **_energy(feet, timeline),
         "grade_reference": min((each["grade_reference"] for each in summaries), key=WEAKEST_FIRST.index),
         "grade_interval_pct": [grade_pct - margin, grade_pct + margin],
-        "level": _level(feet, weights),
+        **level_and_settings(feet, weights, timeline),
         "gait": summarise([strides[rows] for rows in own]),
         "quality": _added(*qualities) | {"rate_hz": min(each["rate_hz"] for each in qualities)},
-        "settings": _settings(feet, timeline),
         "feet": [describe_foot(foot, strides[rows]) for foot, rows in zip(feet, own, strict=True)],
     }
+
+
+class LevelAndSettings(TypedDict):
+    level: LevelSummary
+    settings: UsedSettings
+
+
+def level_and_settings(feet: Sequence[Foot], weights: Floats, timeline: pd.DataFrame) -> LevelAndSettings:
+    """With their times on the walk's clock. `weights` are the feet's shares of the distance."""
+    return {"level": _level(feet, weights), "settings": _settings(feet, timeline)}
 
 
 def describe_foot(foot: Foot, strides: pd.DataFrame) -> FootSummary:
@@ -109,9 +118,7 @@ def _level(feet: Sequence[Foot], weights: Floats) -> LevelSummary:
     removed = [each["removed_pct"] for each in levels]
     return {
         **levels[0],
-        "removed_pct": None
-        if removed == [None, None]
-        else float(weights @ [each or 0.0 for each in removed]),
+        "removed_pct": None if set(removed) == {None} else float(weights @ [each or 0.0 for each in removed]),
         "spans_s": _on_the_walk_s_clock(feet, [each["spans_s"] for each in levels]),
         "returning_m": float(np.mean([each["returning_m"] for each in levels])),
         "referenced_pct": float(weights @ [each["referenced_pct"] for each in levels]),
