@@ -11,7 +11,7 @@ from gaitee.core.spans import Span
 from gaitee.strapdown.strides import Strides
 
 
-class Selection(NamedTuple):
+class ChosenPart(NamedTuple):
     first: int  # sample
     stop: int  # one past the last
     span_s: Span
@@ -23,7 +23,7 @@ class Selection(NamedTuple):
         return slice(low, max(low, int(np.searchsorted(strides.end, self.stop, "right"))))
 
 
-def choose_part(recording: Recording, start_s: float | None, end_s: float | None) -> Selection:
+def choose_part(recording: Recording, start_s: float | None, end_s: float | None) -> ChosenPart:
     first, stop, rate_hz = 0, len(recording), recording.rate_hz
     if start_s is not None or end_s is not None:
         low_s, high_s = start_s or 0.0, np.inf if end_s is None else end_s
@@ -35,4 +35,4 @@ def choose_part(recording: Recording, start_s: float | None, end_s: float | None
                 f"{recording.duration_s if end_s is None else end_s:g} s. "
                 + say("Give {start_s} and a later {end_s} in seconds from its first sample.")
             )
-    return Selection(first, stop, (first / rate_hz, stop / rate_hz), stop - first == len(recording))
+    return ChosenPart(first, stop, (first / rate_hz, stop / rate_hz), stop - first == len(recording))

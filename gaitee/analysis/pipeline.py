@@ -11,7 +11,7 @@ from gaitee.analysis.gait.summary import gait_totals
 from gaitee.analysis.level_reference import Levelled, refer_to_level
 from gaitee.analysis.level_warnings import level_notices
 from gaitee.analysis.off_foot import is_off_foot, shows_no_foot
-from gaitee.analysis.part import Selection, choose_part
+from gaitee.analysis.part import ChosenPart, choose_part
 from gaitee.analysis.result import Analysis, StrideFlags, Summary
 from gaitee.analysis.settings import Settings, choose_model, choose_recording, choose_settings, mended
 from gaitee.analysis.strides import (
@@ -125,7 +125,7 @@ def trim(analysis: Analysis, start_s: float | None, end_s: float | None) -> Anal
 
 
 def _analysis(
-    recording: Recording, tracked: Track, settings: Settings, level: ChosenLevel, part: Selection
+    recording: Recording, tracked: Track, settings: Settings, level: ChosenLevel, part: ChosenPart
 ) -> Analysis:
     measured = _measure(recording, tracked, settings, level, part.span_s)
     whole = _select(measured, choose_part(recording, None, None), None)
@@ -180,7 +180,7 @@ def _measure(
     return _Measured(recording, tracked, settings, level, spans, off_foot, *found)
 
 
-def _select(measured: _Measured, part: Selection, whole: Analysis | None) -> Analysis:
+def _select(measured: _Measured, part: ChosenPart, whole: Analysis | None) -> Analysis:
     """The time of the `part`, the strides that lie wholly in it, and their totals and warnings."""
     recording, settings, levelled = measured.recording, measured.settings, measured.levelled
     rate_hz, person, model = recording.rate_hz, settings.person, settings.model
