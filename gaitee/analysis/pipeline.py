@@ -132,7 +132,7 @@ def _analysis(
     return whole if part.is_whole else _select(measured, part, whole)
 
 
-class _Measured(NamedTuple):
+class _Whole(NamedTuple):
     """All the strides of a recording, and all its time."""
 
     recording: Recording
@@ -152,7 +152,7 @@ class _Measured(NamedTuple):
 
 def _measure(
     recording: Recording, tracked: Track, settings: Settings, level: ChosenLevel, part_s: Span
-) -> _Measured:
+) -> _Whole:
     """`part_s` only says what a `level` of "all" speaks of."""
     rate_hz, person, model = recording.rate_hz, settings.person, settings.model
     spans = account(tracked, recording.gaps)
@@ -177,10 +177,10 @@ def _measure(
     flags |= {"descent": demand.descent, "out_of_range": ~demand.covered}
     parameters = gait_columns(strides, rate_hz, flags, recording.channels == "planar")
     found = walk, levelled, doubted, columns, parameters, flags, shared_sd
-    return _Measured(recording, tracked, settings, level, spans, off_foot, *found)
+    return _Whole(recording, tracked, settings, level, spans, off_foot, *found)
 
 
-def _select(measured: _Measured, part: ChosenPart, whole: Analysis | None) -> Analysis:
+def _select(measured: _Whole, part: ChosenPart, whole: Analysis | None) -> Analysis:
     """The time of the `part`, the strides that lie wholly in it, and their totals and warnings."""
     recording, settings, levelled = measured.recording, measured.settings, measured.levelled
     rate_hz, person, model = recording.rate_hz, settings.person, settings.model
