@@ -2,7 +2,6 @@
 
 from functools import cache
 
-import pandas as pd
 from walks import DATA
 
 import gaitee
@@ -23,13 +22,4 @@ def load(name: str) -> tuple[gaitee.Recording, ...]:
     """The left foot and the right."""
     if name.startswith("insole"):
         return tuple(gaitee.read_feet(FOLDER / f"{name}.txt.gz"))
-    if name.startswith("stroke"):
-        return tuple(_stroke(name, side) for side in SIDES)
     return tuple(gaitee.read(FOLDER / f"{name}_{side}.csv.gz") for side in SIDES)
-
-
-def _stroke(name: str, side: str) -> gaitee.Recording:
-    table = pd.read_csv(FOLDER / f"{name}_{side}.csv.gz", index_col=0)
-    table = table[(table["T"].diff() < 0).cumsum() == 0]
-    table = table.assign(time_s=table["T"] / 1e4).drop(columns="T")
-    return gaitee.read(table, acc_unit="g", gyro_unit="deg/s").on_side(side)  # type: ignore[arg-type]

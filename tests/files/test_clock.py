@@ -227,3 +227,90 @@ def test_written_dates_give_the_start_to_the_sample():
     start = datetime(2024, 3, 5, 10, 30)
     written = (start + pd.to_timedelta(WALK.time_s, "s")).strftime("%Y-%m-%d %H:%M:%S.%f")
     assert read(stamped(written, "time")).start_time == start
+
+
+def codes(recording):
+    return [notice.code for notice in recording.notices]
+
+
+@pytest.mark.parametrize(
+    ("rate_hz", "unit_s"),
+    [(100, 1e-4), (50, 1e-4), (25, 1e-4), (200, 1e-5), (100, 1e-7), (25, 1e-2), (50, 60)],
+)
+@pytest.mark.parametrize("gyro_unit", ["deg/s", "rad/s"])
+def test_the_movement_settles_a_unit_of_time_that_is_not_named(rate_hz, unit_s, gyro_unit):
+    walk = swinging_foot(12, rate_hz)
+    gyr = walk.gyr if gyro_unit == "rad/s" else walk.gyr_deg
+    table = np.column_stack([walk.time_s / unit_s, walk.acc_g, gyr])
+    recording = read(pd.DataFrame(table, columns=["T", "ax", "ay", "az", "gx", "gy", "gz"]))
+    assert_same(recording, walk)
+    assert codes(recording) == ["time_unit_inferred"]
+
+
+def test_the_movement_settles_the_unit_for_a_pair_of_files(tmp_path):
+    frame = stamped(np.rint(WALK.time_s * 1e4), "T")
+    frame.iloc[:, [6, 0, 1, 2]].to_csv(tmp_path / "acc.csv", index=False)
+    frame.iloc[:, [6, 3, 4, 5]].to_csv(tmp_path / "gyr.csv", index=False)
+    assert_same(read(tmp_path / "acc.csv"), WALK)
+
+
+@pytest.mark.parametrize("rate_hz", [10, 25])
+@pytest.mark.parametrize("slower", [1, 10])
+def test_a_slow_recording_is_not_sped_up(rate_hz, slower):
+    """Nor is one of a movement ten times as slow as a foot's, whose rows look like those of a fast one."""
+    walk = swinging_foot(12, rate_hz * slower)
+    walk = Walk(walk.acc, walk.gyr / slower, rate_hz)
+    recording = read(stamped(walk.time_s * 1000, "T", walk))
+    assert recording.rate_hz == rate_hz
+    assert "time_unit_inferred" not in codes(recording)
+
+
+def test_a_named_unit_of_time_is_never_overruled():
+    assert read(stamped(WALK.time_s * 1e4, "time_ms")).rate_hz == 20
+
+
+STRAYS = {
+    "ahead": lambda ticks: ticks + 7358,
+    "just ahead": lambda ticks: ticks + 130,
+    "behind": lambda ticks: ticks - 15_020,
+    "zero": lambda ticks: 0 * ticks,
+    "all bits set": lambda ticks: 0 * ticks + 2**32 - 1,
+    "anything": lambda ticks: np.random.default_rng(0).integers(0, 2**24, len(ticks)),
+}
+
+
+@pytest.mark.parametrize("kind", STRAYS)
+@pytest.mark.parametrize("rows", [[2000], [900, 901, 902], list(range(3880, 3990, 8))], ids=len)
+def test_stray_stamps_move_no_sample(kind, rows):
+    ticks = np.rint(WALK.time_s * 1e4) + 86_515
+    ticks[rows] = STRAYS[kind](ticks[rows])
+    assert_same(read(stamped(ticks, "T")), WALK, 1e-12)
+
+
+@pytest.mark.parametrize("stamp_s", [0, 1e7])
+@pytest.mark.parametrize(("row", "kept"), [(0, slice(1, None)), (-1, slice(-1))])
+def test_a_first_or_last_row_with_a_stray_stamp_is_left_out(stamp_s, row, kept):
+    time_s = WALK.time_s + 500
+    time_s[row] = stamp_s
+    assert_same(read(stamped(time_s)), WALK.part(kept), 1e-12)
+
+
+def test_a_stray_stamp_does_not_hide_that_the_clock_wraps():
+    ticks = np.rint(WALK.time_s * 1e3 + 60_000) % 2**16
+    ticks[[300, 3000]] = 0, 2**32 - 1
+    assert_same(read(stamped(ticks, "time_ms")), WALK, 1e-12)
+
+
+@pytest.mark.parametrize("row", [300, 2000, 3950])
+def test_a_clock_that_restarts_is_no_stray(row):
+    with pytest.raises(InputError, match=f"goes back by .* at sample {row + 1}"):
+        read(stamped(np.where(np.arange(4000) < row, WALK.time_s, WALK.time_s - row / 200)))
+
+
+def test_real_stamps_in_tenths_of_a_millisecond_open_without_options(shared):
+    paths = sorted(shared.glob("pairs/stroke/*.csv.gz"))
+    assert len(paths) == 16
+    for path in paths:
+        recording = read(path)
+        assert recording.rate_hz == pytest.approx(51 if "S001H_left" in path.name else 102.8, rel=0.01)
+        assert (codes(recording), len(recording.gaps)) == (["time_unit_inferred"], 0)

@@ -10,7 +10,7 @@ from gaitee.core.errors import InputError, Notice
 from gaitee.core.messages import say
 from gaitee.core.progress import Progress
 from gaitee.core.recording import Recording
-from gaitee.files.imu import sample_and_hold, time_columns, unit_choice, units_from_physics
+from gaitee.files.imu import sample_and_hold, time_columns, time_unit, unit_choice, units_from_physics
 from gaitee.files.imu.channels import (
     ColumnChoice,
     SensorColumns,
@@ -23,7 +23,8 @@ from gaitee.files.imu.channels import (
 )
 from gaitee.files.imu.devices import vendors
 from gaitee.files.imu.devices.base import DeviceSheet
-from gaitee.files.imu.samples import EvenSamples, Timing, join, to_track, with_gravity
+from gaitee.files.imu.joining import join, with_gravity
+from gaitee.files.imu.samples import EvenSamples, Timing, prepare, to_track
 from gaitee.files.imu.sensor_choice import choose, sensors_in
 from gaitee.files.imu.stream import SampleRows, load
 from gaitee.files.imu.unit_choice import Scale
@@ -230,20 +231,28 @@ def _track(
             sample_and_hold.keep_new_readings(rows)
         return rows
 
-    def alone(triad: Triad, its_timing: Timing) -> EvenSamples:
-        track = to_track(rows_of([triad], its_timing), its_timing, shared_rows=not two_sheets)
-        return (
-            with_gravity(track, alone(triad.gravity, timing(triad.gravity)), name) if triad.gravity else track
-        )
+    def gravity_of(triad: Triad) -> EvenSamples:
+        its_timing = timing(triad)
+        rows = rows_of([triad], its_timing)
+        return to_track(rows, its_timing, prepare(rows, its_timing))
 
     timings = [timing(triad) for triad in sensor.triads]
     if not timings[0].time and timings[0].declared_rate_hz != timings[-1].declared_rate_hz:
         raise InputError(f"{name} has accelerometer and gyroscope at different rates. Export it with time.")
     timed = all(each.time for each in timings) and not (two_sheets or sensor.rows)
     held = timed and sample_and_hold.holds_values(sensor.triads, expected=vendor.holds_values)
-    if not (two_sheets or held or _separate_clocks(sensor, timings)):
-        return to_track(rows_of(sensor.triads, timings[0]), timings[0])
-    tracks = [alone(triad, its_timing) for triad, its_timing in zip(sensor.triads, timings, strict=True)]
+    apart = two_sheets or held or _separate_clocks(sensor, timings)
+    groups = [[triad] for triad in sensor.triads] if apart else [sensor.triads]
+    tables = [rows_of(*each) for each in zip(groups, timings, strict=False)]
+    ticks = [
+        prepare(*each, shared_rows=apart and not two_sheets) for each in zip(tables, timings, strict=False)
+    ]
+    gravity = sensor.triads[0].gravity
+    if sensor.gyr and not gravity:
+        ticks = time_unit.held_against_movement(ticks, tables, _gyro_claim(sensor.gyr, vendor, options))
+    tracks = [to_track(*each) for each in zip(tables, timings, ticks, strict=False)]
+    if gravity:
+        tracks[0] = with_gravity(tracks[0], gravity_of(gravity), name)
     return join(tracks[0], tracks[1], name) if len(tracks) > 1 else tracks[0]
 
 
@@ -273,8 +282,7 @@ def _convert(
     acc, gyr = units_from_physics.windows(track.samples["acc"], track.samples.get("gyr"), track.rate_hz)
     if not acc.size:
         raise InputError(f"{name} is nearly all gaps. Check its time column and export it again.")
-    gyro_unit = unit_choice.given_unit("gyr", options.get("gyro_unit"))
-    gyro_claim = unit_choice.claimed_scale(sensor.gyr, gyro_unit, vendor) if sensor.gyr else None
+    gyro_claim = _gyro_claim(sensor.gyr, vendor, options) if sensor.gyr else None
     gravity = units_from_physics.gravity(acc, gyr, track.rate_hz, gyro_claim.unit if gyro_claim else None)
     claim = unit_choice.claimed_scale(
         sensor.acc, unit_choice.given_unit("acc", options.get("acc_unit")), vendor
@@ -293,6 +301,10 @@ def _convert(
         if found.unit.factor != 1:
             track.samples[kind] *= found.unit.factor
     return scales
+
+
+def _gyro_claim(gyr: Triad, vendor: vendors.Vendor, options: ReadOptions) -> Scale | None:
+    return unit_choice.claimed_scale(gyr, unit_choice.given_unit("gyr", options.get("gyro_unit")), vendor)
 
 
 def _make_planar(track: EvenSamples, sensor: SensorColumns) -> None:

@@ -43,24 +43,6 @@ class Grid:
     uneven: bool = False
 
 
-def unwrap(stamps: Floats, moduli: tuple[float, ...]) -> Floats:
-    """A counter that starts again at zero on reaching one of `moduli`, as if it went on counting."""
-    falls = np.flatnonzero(stamps[1:] < stamps[:-1])
-    if not len(falls):
-        return stamps
-    highest, lowest = stamps.max(), stamps.min()
-    modulus = min((each for each in moduli if each > highest - min(lowest, 0)), default=np.inf)
-    wraps = falls[stamps[falls] - stamps[falls + 1] > 0.75 * modulus]
-    # Two recordings in one file also fall to zero, but from anywhere and not from the very top.
-    steps = np.diff(stamps[:_JUDGED_STEPS])
-    overshoot = stamps[wraps + 1] + modulus - stamps[wraps]
-    if not len(wraps) or overshoot.min() > max(20 * np.median(np.abs(steps)), 0.02 * modulus):
-        return stamps
-    turns = np.zeros(len(stamps))
-    turns[wraps + 1] = modulus
-    return stamps + np.cumsum(turns)
-
-
 def typical_step(stamps: Floats) -> float:
     """The mean step over most stretches, which neither bursts nor gaps move. 0 if the stamps stand still."""
     for lag in (200, 2000, len(stamps) - 1):

@@ -1,4 +1,4 @@
-"""Rows of a file to samples on an even grid, with NaN where they are missing; and two such tracks joined."""
+"""Rows of a file to samples on an even grid, with NaN where they are missing."""
 
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
@@ -8,10 +8,11 @@ import numpy as np
 from gaitee.core.arrays import Bools, Floats
 from gaitee.core.errors import InputError, Notice
 from gaitee.core.messages import say
-from gaitee.files.imu import resample
+from gaitee.files.imu import resample, stamps
 from gaitee.files.imu.channels import SensorKind
 from gaitee.files.imu.stream import SampleRows
-from gaitee.files.imu.time_columns import PLAUSIBLE_RATES_HZ, TimeColumn, guess_unit_s
+from gaitee.files.imu.time_columns import TimeColumn
+from gaitee.files.imu.time_unit import PLAUSIBLE_RATES_HZ, Tick, usual_tick
 from gaitee.files.limits import MAX_SAMPLES
 from gaitee.files.tables import time_cells
 from gaitee.files.tables.sheet import quoted
@@ -19,8 +20,6 @@ from gaitee.files.tables.sheet import quoted
 # Sensors run up to 2 % off their nominal rate, and the nearest other setting is 2.4 % away (100 and 102.4 Hz)
 # or much further. A larger difference is a wrong rate.
 RATE_TOLERANCE = 0.03
-# Packets overtake each other by less than this. A clock that goes further back has been restarted.
-LONGEST_SETBACK_S = 1.0
 # The longest that a sensor was seen to write zeros before its first sample is 0.11 s.
 START_UP_S = 0.25
 # Gaps take memory like samples. This many (three hours at 200 Hz) are always accepted.
@@ -28,12 +27,6 @@ ALWAYS_MISSING = 2_200_000
 # Past any reading in any unit, counts included: a logger's mark for a failed reading, or a damaged cell.
 IMPOSSIBLE = 1e8
 
-# Counters start again at a power of two or of ten, and clocks after a day: the Xsens MTi's counts at 10 kHz.
-_WRAPS = (
-    *(2.0**bits for bits in (8, 10, 12, 16, 24, 31, 32)),
-    *(1e3, 1e4, 1e5, 1e6),
-    *(time_cells.DAY_S * ticks for ticks in (1, 1e3, 1e4, 1e6)),
-)
 _CHUNK = 1 << 18
 
 
@@ -76,15 +69,25 @@ class EvenSamples:
         )
 
 
-def to_track(rows: SampleRows, timing: Timing, *, shared_rows: bool = False) -> EvenSamples:
-    """Takes over the arrays of `rows`. With `shared_rows`, the empty ones belong to another sensor."""
+def prepare(rows: SampleRows, timing: Timing, *, shared_rows: bool = False) -> Tick | None:
+    """Clean the rows, and return what their stamps count, if they tell the time.
+
+    With `shared_rows`, the empty ones belong to another sensor.
+    """
     _blank_false_readings(rows)
     _drop_empty_rows(rows, timing.name, shared_rows)
+    if not timing.time or not (step := stamps.repair(rows, timing.time)):
+        return None
+    assert rows.stamps is not None
+    return usual_tick(timing.time, rows.stamps[0], step, timing.rate_hz or timing.declared_rate_hz)
+
+
+def to_track(rows: SampleRows, timing: Timing, tick: Tick | None) -> EvenSamples:
+    """Takes over the arrays of `rows`, which have been through `prepare`."""
     try:
-        unit_s = _settle_stamps(rows, timing, timing.time) if timing.time else None
         track = (
-            _stamped_track(rows, timing, timing.time, unit_s)
-            if timing.time and unit_s
+            _stamped_track(rows, timing, timing.time, tick.unit_s)
+            if timing.time and tick and tick.unit_s
             else _counted_track(rows, timing)
         )
     except resample.ClockError as error:
@@ -96,6 +99,13 @@ def to_track(rows: SampleRows, timing: Timing, *, shared_rows: bool = False) -> 
                 "the {rate_hz}."
             )
         ) from None
+    if timing.time and tick and tick.by_movement:
+        track.why += f"; it counts {tick.name}, as the gyroscope's turning against gravity shows"
+        message = (
+            f"{timing.name} does not name the unit of {quoted(timing.time.column.name)}. The gyroscope's "
+            f"turning against gravity shows {tick.name}, so it was read at {track.rate_hz:.5g} Hz."
+        )
+        track.notices.append(Notice("time_unit_inferred", message))
     if not 1 <= track.rate_hz <= PLAUSIBLE_RATES_HZ[1]:
         remedy = "the unit in that column's header" if track.start_s is not None else "that it is in Hz"
         message = f"{timing.name} has an unlikely sample rate of {track.rate_hz:.5g} Hz (" + track.why + "). "
@@ -147,41 +157,12 @@ def _without_start_up(track: EvenSamples) -> EvenSamples:
     return track.part(lead, len(track) - tail)
 
 
-def _settle_stamps(rows: SampleRows, timing: Timing, time: TimeColumn) -> float | None:
-    """Fill and unwrap the stamps, and return their unit. None if they cannot tell the time."""
-    stamps = rows.stamps
-    assert stamps is not None
-    known = np.abs(stamps) < 1e20
-    if not known.all():
-        if known.sum() < 2:
-            return None
-        stamps = _filled(stamps, known)
-    # A spreadsheet that shortens stamps to 1.59593E+12 leaves too few steps to measure.
-    if np.count_nonzero(stamps[1:] != stamps[:-1]) < min(3, max(1, len(stamps) - 1)):
-        return None
-    moduli = (3600.0, time_cells.DAY_S) if time.written_out else _WRAPS
-    rows.stamps = stamps = resample.unwrap(stamps, moduli)
-    step = resample.typical_step(stamps)
-    if step <= 0:
-        return None
-    return time.unit_s or guess_unit_s(stamps, step, timing.rate_hz or timing.declared_rate_hz)
-
-
-def _filled(stamps: Floats, known: Bools) -> Floats:
-    """Some loggers stamp only the first sample of each packet."""
-    rows, at = np.arange(len(stamps)), np.flatnonzero(known)
-    step = np.median(np.diff(stamps[at]) / np.diff(at))
-    # Counting on from the latest stamp keeps a gap in one place.
-    latest = np.maximum.accumulate(np.where(known, rows, at[0]))
-    return stamps[latest] + step * (rows - latest)
-
-
 def _stamped_track(rows: SampleRows, timing: Timing, time: TimeColumn, unit_s: float) -> EvenSamples:
     assert rows.stamps is not None
     origin_s = float(rows.stamps[0]) * unit_s
     rows.stamps -= rows.stamps[0]
     rows.stamps *= unit_s
-    notes = _put_in_order(rows)
+    stamps.put_in_order(rows)
     _check_span(rows.stamps)
     grid = _better_by_counter(
         rows, resample.place(rows.stamps, rows.samples.get("gyr", next(iter(rows.samples.values()))))
@@ -190,7 +171,7 @@ def _stamped_track(rows: SampleRows, timing: Timing, time: TimeColumn, unit_s: f
         raise resample.ClockError(0, "gives no sample rate")
     # Seven digits keep a day right to a sample, and turn 204.799998 into the 204.8 that was meant.
     rate_hz = float(f"{1 / grid.period_s:.7g}")
-    why = ", ".join([f"column {quoted(time.column.name)} over the whole span: {grid.how}", *notes])
+    why = ", ".join([f"column {quoted(time.column.name)} over the whole span: {grid.how}", *rows.notes])
     notices = _check_rate(rate_hz, timing, time)
     if grid.uneven:
         message = f"{timing.name} is unevenly sampled and was interpolated, which blunts the heel impact."
@@ -206,38 +187,6 @@ def _start_time(timing: Timing, time: TimeColumn, origin_s: float) -> datetime |
         into_second = (origin_s - time.start.second - time.start.microsecond / 1e6 + 1) % 60 - 1
         return time.start + timedelta(seconds=round(into_second, 6))
     return time_cells.from_epoch(origin_s) or timing.declared_start
-
-
-def _put_in_order(rows: SampleRows) -> list[str]:
-    """Drop rows that were sent twice, and sort rows that overtook each other. Returns what was done."""
-    assert rows.stamps is not None
-    notes = []
-    falls = np.flatnonzero(rows.stamps[1:] < rows.stamps[:-1])
-    setbacks = falls[rows.stamps[falls] - rows.stamps[falls + 1] > LONGEST_SETBACK_S]
-    if len(setbacks) == 1 and setbacks[0] == len(rows) - 2 > 0:
-        rows.keep(slice(-1))
-        notes.append("a cut-off last stamp left out")
-    elif len(setbacks):
-        seconds = rows.stamps[setbacks[0]] - rows.stamps[setbacks[0] + 1]
-        raise resample.ClockError(int(setbacks[0]) + 1, f"goes back by {seconds:.6g} s")
-    # Stamps that are sound once sorted were taken with the samples; otherwise the rows' order is the truth.
-    if len(falls) and len(distinct := np.unique(rows.stamps)) > max(2, 0.9 * len(rows)):
-        grid = resample.on_lattice(distinct)
-        if grid and not grid.uneven:
-            rows.keep(np.argsort(rows.stamps, kind="stable"))
-            notes.append("rows sorted by their stamps")
-    repeats = np.flatnonzero(rows.stamps[1:] == rows.stamps[:-1]) + 1
-    copies = repeats
-    for samples in rows.samples.values():
-        for axis in range(3):
-            copies = copies[samples[copies, axis] == samples[copies - 1, axis]]
-    # Under coarse stamps a sensor at rest also repeats a row now and then, but mostly does not.
-    if len(copies) > 0.9 * len(repeats) and len(rows) - len(copies) > 1:
-        kept = np.ones(len(rows), dtype=bool)
-        kept[copies] = False
-        rows.keep(kept)
-        notes.append(f"{len(copies)} rows that were sent twice left out")
-    return notes
 
 
 def _check_span(stamps_s: Floats) -> None:
@@ -257,7 +206,7 @@ def _counter_slots(rows: SampleRows) -> np.ndarray | None:
     """The count of each row from 0, if the counter rises by one and skips only now and then."""
     if rows.counter is None or len(rows) < 2 or not (np.abs(rows.counter) < 2**53).all():
         return None
-    counts = resample.unwrap(rows.counter, _WRAPS)
+    counts = stamps.unwrap(rows.counter, stamps.WRAPS)
     steps = np.diff(counts)
     return (counts - counts[0]).astype(np.int64) if np.mean(steps == 1) > 0.6 else None
 
@@ -343,11 +292,11 @@ def _interpolate(rows: SampleRows, period_s: float) -> None:
     places = np.interp(np.arange(0, stamps_s[-1], period_s), stamps_s, np.arange(len(stamps_s)))
     in_gap = np.append(np.diff(stamps_s) > 4 * period_s, False)[places.astype(np.int64)]
     for kind in rows.samples:
-        rows.samples[kind] = _between(rows.samples[kind], places)
+        rows.samples[kind] = between(rows.samples[kind], places)
         rows.samples[kind][in_gap] = np.nan
 
 
-def _between(samples: Floats, places: Floats) -> Floats:
+def between(samples: Floats, places: Floats) -> Floats:
     """The samples at fractional row numbers, on straight lines. A hole stays a hole."""
     result = np.empty((len(places), 3))
     for start in range(0, len(places), _CHUNK):
@@ -355,48 +304,3 @@ def _between(samples: Floats, places: Floats) -> Floats:
         below, above = samples[np.floor(part).astype(np.int64)], samples[np.ceil(part).astype(np.int64)]
         result[start : start + _CHUNK] = below + (part % 1)[:, None] * (above - below)
     return result
-
-
-def join(acc: EvenSamples, gyr: EvenSamples, name: str) -> EvenSamples:
-    """Both on the accelerometer's grid, over the time they share. The heel impact is in the acceleration,
-    which therefore stays as measured, and the smoother angular rate is interpolated.
-    """
-    # A gyroscope too slow to follow a swing must not pass for a fast one.
-    base, other = (gyr, acc) if gyr.rate_hz < min(90, 0.9 * acc.rate_hz) else (acc, gyr)
-    joined, added = _on_grid_of(base, other, f"{name}: accelerometer and gyroscope")
-    joined.samples |= added
-    joined.notices = acc.notices + gyr.notices
-    if joined.start_s is not None:
-        joined.why += f"; joined with the other sensor's {other.rate_hz:.5g} Hz on their common clock"
-        joined.own_gyr = gyr.samples["gyr"][:: 1 + len(gyr) // _CHUNK].copy()
-    return joined
-
-
-def with_gravity(acc: EvenSamples, gravity: EvenSamples, name: str) -> EvenSamples:
-    """The acceleration as the sensor measured it, from the two parts into which a phone has split it."""
-    whole, added = _on_grid_of(acc, gravity, f"{name}: acceleration and gravity")
-    whole.samples["acc"] += added["acc"]
-    return whole
-
-
-def _on_grid_of(
-    base: EvenSamples, other: EvenSamples, both: str
-) -> tuple[EvenSamples, dict[SensorKind, Floats]]:
-    """The part of `base` that `other` covers, and the samples of `other` at its times."""
-    if base.start_s is None or other.start_s is None:
-        if len(base) != len(other):
-            raise InputError(f"{both} have no common clock. Export them with time.")
-        return base.part(0, len(base)), other.samples
-    lead_s = base.start_s - other.start_s
-    ends = (np.array([0, len(other) - 1]) / other.rate_hz - lead_s) * base.rate_hz
-    first, last = int(max(0, np.ceil(ends[0] - 0.05))), int(min(len(base) - 1, np.floor(ends[1] + 0.05)))
-    if last - first < 0.5 * min(len(base) - 1, ends[1] - ends[0]):
-        raise InputError(
-            f"{both} were not recorded at the same time. Keep the files of one recording in a folder of "
-            "their own."
-        )
-    places = (np.arange(first, last + 1) / base.rate_hz + lead_s) * other.rate_hz
-    # Two lines fitted to the same clock differ by the rounding of its stamps.
-    if np.abs(places - np.rint(places)).max() < 0.05:
-        places = np.rint(places)
-    return base.part(first, last + 1), {kind: _between(each, places) for kind, each in other.samples.items()}

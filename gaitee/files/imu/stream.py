@@ -1,7 +1,7 @@
 """Columns of a long file into arrays, in one pass and without a second copy."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
@@ -20,11 +20,15 @@ from gaitee.files.tables.sheet import Batch, Sheet, quoted
 
 @dataclass
 class SampleRows:
-    """Samples in the file's units and order, as (n, 3) arrays, with their stamps and their counter."""
+    """Samples in the file's units and order, as (n, 3) arrays, with their stamps and their counter.
+
+    `notes` say what has been done to them.
+    """
 
     samples: dict[SensorKind, Floats]
     stamps: Floats | None
     counter: Floats | None
+    notes: list[str] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(next(iter(self.samples.values())))

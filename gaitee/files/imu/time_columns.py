@@ -1,4 +1,4 @@
-"""Which columns of a recording tell the time, and in what unit."""
+"""Which columns of a recording tell the time, and what unit they declare."""
 
 import re
 from dataclasses import dataclass, replace
@@ -23,9 +23,6 @@ _TIME_WORD = re.compile(
 _COUNTER = re.compile(
     r"(packet|sample|frame|seq|sequence)(counter|count|number|num|no|nr|index|id|s)?|counter|nsamples"
 )
-# Slower is no use even for a hip sensor and faster is not made. The range is narrower than the 1,000 between
-# units, so that only one of them can fit.
-PLAUSIBLE_RATES_HZ = (5.0, 4500.0)
 
 
 @dataclass(frozen=True)
@@ -107,26 +104,6 @@ def find_counter(sheet: Sheet, vendor: Vendor) -> Column | None:
         if all(re.fullmatch(r"\d+([.,]0*)?", cell) for cell in sheet.head_cells(each)[:-1])
     ]
     return whole[0] if len(whole) == 1 and vendor.counts_samples else None
-
-
-def guess_unit_s(stamps: Floats, step: float, rate_hz: float | None) -> float | None:
-    """The unit in which `step` is a plausible period, or the known one. A count of rows has none."""
-    units_s = [1.0, 1e-3, 1e-6, 1e-9]
-    if rate_hz:
-        fitting = [
-            unit_s
-            for unit_s in (*units_s, 1e-4, 1e-2, 60.0, time_cells.DAY_S)
-            if abs(step * unit_s * rate_hz - 1) < 0.1
-        ]
-        if fitting:
-            return fitting[0]
-    if abs(step - 1) < 0.05 and time_cells.epoch_unit_s(stamps[0]) != 1e-3:
-        return None
-    # Spreadsheets and MATLAB count days, from 1900 and from the year 0.
-    if 30_000 < stamps[0] < 800_000 and step < 1e-5:
-        return time_cells.DAY_S
-    slowest, fastest = PLAUSIBLE_RATES_HZ
-    return next((unit_s for unit_s in units_s if 1 / fastest < step * unit_s <= 1 / slowest), None)
 
 
 def _names_time(column: Column) -> bool:
