@@ -1,17 +1,20 @@
 """Faults put into real recordings: how many are corrected or named, and how many sound ones are accused.
 
-Prints Markdown. Grades are without a level reference, and are compared with those of the unspoilt recording.
+Prints Markdown. First come the faults of an ordinary test, from lab_faults/, and then those of the signal.
+There, grades are without a level reference, and are compared with those of the unspoilt recording.
 """
 
 import argparse
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from importlib import import_module
 from typing import NamedTuple
 
 import numpy as np
 import poses
 import walks
 from benchmark_accuracy import show
+from lab_faults import Case
 from scipy import signal
 
 import gaitee
@@ -20,6 +23,7 @@ from gaitee.core.arrays import STANDARD_GRAVITY_M_S2, Floats
 Recording = gaitee.Recording
 SENSORS = {"acc": "accelerometer", "gyr": "gyroscope"}
 FAULT_CODES = ("sensors_disagree", "axes_mismatch", "not_on_foot", "clipping", "out_of_range")
+TOPICS = ("parts", "walkers", "two_sensors", "false_level", "pauses", "saturation", "stamps")
 # A factory calibration's share of the other axes.
 MIXING = np.array([[1.01, 0.012, -0.008], [-0.006, 0.99, 0.015], [0.011, -0.009, 1.0]])
 
@@ -172,12 +176,39 @@ def spoilt(
     return fault.label, sum(named), *np.nanpercentile(moved, [50, 90]), int(silent.sum())
 
 
+def lab_faults(topics: Sequence[str]) -> None:
+    """A case that is right counts as right, whether it was warned or not."""
+    kinds: dict[str, list[Case]] = {}
+    for topic in topics:
+        for case in import_module(f"lab_faults.{topic}").cases():
+            kinds.setdefault(case.kind, []).append(case)
+    rows, failures = [], []
+    for kind, cases in kinds.items():
+        faulty, sound = ([each for each in cases if each.sound == wanted] for wanted in (False, True))
+        wrong = [each for each in faulty if not each.right]
+        silent, accused = [each for each in wrong if not each.warned], [each for each in sound if each.warned]
+        counts = len(faulty), len(faulty) - len(wrong), len(wrong) - len(silent), len(silent)
+        rows.append(
+            (kind, *(counts if faulty else [""] * 4), f"{len(accused)} of {len(sound)}" if sound else "")
+        )
+        failures += [(kind, each.name, "warned" if each.sound else "silent") for each in silent + accused]
+    columns = ["kind", "cases", "right", "wrong, but warned", "silently wrong", "good recordings warned"]
+    show("Faults of an ordinary test", columns, rows)
+    if failures:
+        show("The silently wrong, and the good ones warned", ["kind", "case", "outcome"], failures)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--every", type=int, default=1, metavar="N", help="spoil only every Nth recording")
     parser.add_argument("--only", default="", metavar="WORD", help="only the faults with this word")
+    parser.add_argument("--lab", nargs="*", choices=TOPICS, help="only the faults of a test: all, or these")
     options = parser.parse_args()
     walks.require()
+    if not options.only:
+        lab_faults(options.lab or TOPICS)
+    if options.lab is not None:
+        return
     recordings = real_recordings()
     results = {name: gaitee.analyze(recording, level="off") for name, recording in recordings.items()}
     unspoilt(results)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from gaitee.core.arrays import Ints
 from gaitee.core.errors import Notice
 from gaitee.core.input_checks import LOWEST_RATE_HZ
 from gaitee.core.recording import Recording
@@ -13,13 +14,17 @@ from gaitee.strapdown.diagnostics.examine import Faults, advanced, examine, with
 SENSORS = {"acc": "accelerometer", "gyr": "gyroscope"}
 
 
-def correct_sensor_faults(recording: Recording) -> Recording:
-    """The recording itself if it is sound; else a copy, corrected, whose notices say what was found."""
+def correct_sensor_faults(recording: Recording, within: Ints | None = None) -> Recording:
+    """The recording itself if it is sound; else a copy, corrected, whose notices say what was found.
+
+    It is judged by the samples `within` these rows of (first, one past the last), or by all.
+    """
     mended = any(each.code in ("axes_mismatch", "sensors_disagree") for each in recording.notices)
     if mended or recording.channels != "full" or round(recording.rate_hz) < LOWEST_RATE_HZ:
         return recording
     acc, gyr, sound = recording.acc, recording.gyr, recording.between_gaps()
-    faults = examine(acc, gyr, recording.rate_hz, sound)
+    judged = sound if within is None else np.vstack([np.clip(sound, *each) for each in within])
+    faults = examine(acc, gyr, recording.rate_hz, judged)
     if faults.axes:
         acc, gyr = with_axes(acc, gyr, faults.axes)
     if faults.delay_s:

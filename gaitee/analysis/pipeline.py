@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from gaitee.analysis.following import follow, is_off_foot
 from gaitee.analysis.gait.bouts import between_pauses
 from gaitee.analysis.gait.parameters import gait_columns
 from gaitee.analysis.gait.summary import gait_totals
 from gaitee.analysis.level_reference import Levelled, refer_to_level
 from gaitee.analysis.level_warnings import level_notices
-from gaitee.analysis.off_foot import is_off_foot, shows_no_foot
 from gaitee.analysis.part import ChosenPart, choose_part
 from gaitee.analysis.result import Analysis, StrideFlags, Summary
-from gaitee.analysis.settings import Settings, choose_model, choose_recording, choose_settings, mended
+from gaitee.analysis.settings import Settings, choose_model, choose_recording, choose_settings
 from gaitee.analysis.strides import (
     SharedSd,
     energy_columns,
@@ -45,7 +45,7 @@ from gaitee.energy.personal import with_measured_rates
 from gaitee.energy.uptake import extent_s
 from gaitee.grade.belt_acceleration import without_belt_acceleration
 from gaitee.grade.level_points import GradeStrides
-from gaitee.strapdown.tracking import Track, track
+from gaitee.strapdown.tracking import Track
 
 
 def analyze(
@@ -105,10 +105,7 @@ def analyze(
     reference, recording = choose_level(level), choose_recording(recording)
     settings = choose_settings(recording, person, energy_model, calibrated, method, attitude)
     part = choose_part(recording, start_s, end_s)
-    recording = mended(recording)
-
-    samples = recording.acc, recording.gyr, recording.rate_hz, recording.gaps
-    tracked = track(*samples, calibrated.sensor, settings.baseline, progress)
+    recording, tracked = follow(recording, settings, progress)
     return _analysis(recording, tracked, settings, reference, part)
 
 
@@ -140,7 +137,6 @@ class _Whole(NamedTuple):
     settings: Settings
     level: ChosenLevel
     spans: Spans
-    off_foot: bool
     walk: GradeStrides
     levelled: Levelled
     doubted: list[Notice]
@@ -155,11 +151,7 @@ def _measure(
 ) -> _Whole:
     """`part_s` only says what a `level` of "all" speaks of."""
     rate_hz, person, model = recording.rate_hz, settings.person, settings.model
-    spans = account(tracked, recording.gaps)
-    if off_foot := is_off_foot(tracked, spans):
-        tracked = tracked.take(slice(0, 0))
-        spans = account(tracked, recording.gaps)
-    strides = tracked.strides
+    strides, spans = tracked.strides, account(tracked, recording.gaps)
 
     columns = timing_columns(strides, rate_hz)
     flags = motion_flags(strides, recording.bridged)
@@ -177,7 +169,7 @@ def _measure(
     flags |= {"descent": demand.descent, "out_of_range": ~demand.covered}
     parameters = gait_columns(strides, rate_hz, flags, recording.channels == "planar")
     found = walk, levelled, doubted, columns, parameters, flags, shared_sd
-    return _Whole(recording, tracked, settings, level, spans, off_foot, *found)
+    return _Whole(recording, tracked, settings, level, spans, *found)
 
 
 def _select(measured: _Whole, part: ChosenPart, whole: Analysis | None) -> Analysis:
@@ -190,7 +182,7 @@ def _select(measured: _Whole, part: ChosenPart, whole: Analysis | None) -> Analy
     timeline = timeline_table(spans, rate_hz, measured.columns, running, person)
     time_s = costed_s(spans, rate_hz, len(running))
     margins = sensor_margins(model, person, measured.columns, running, measured.shared_sd, time_s)
-    off_foot = measured.off_foot or (whole is not None and shows_no_foot(spans))
+    off_foot = is_off_foot(spans)
     known = not off_foot and not np.all(spans.gap | spans.unrecognised)
 
     rows = part.rows_of(measured.tracked.strides)

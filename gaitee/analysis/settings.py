@@ -6,10 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from gaitee.analysis.faults import correct_sensor_faults
 from gaitee.calibrate.calibration import Calibration, describe
 from gaitee.core.errors import InputError
-from gaitee.core.input_checks import check_recording
 from gaitee.core.messages import say
 from gaitee.core.options.level import ChosenLevel
 from gaitee.core.options.table import keywords
@@ -63,14 +61,6 @@ def choose_recording(recording: Recording | PathLike) -> Recording:
     from gaitee.files.imu.reading import read
 
     return read(recording)
-
-
-def mended(recording: Recording) -> Recording:
-    """With the faults between its sensors corrected. It is refused if no stride can be measured from it."""
-    # A long delay between the sensors would otherwise be refused as a wrong unit.
-    recording = correct_sensor_faults(recording)
-    check_recording(recording)
-    return recording
 
 
 def choose_model(model: PathLike | EnergyModel, person: Person) -> EnergyModel:

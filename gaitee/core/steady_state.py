@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from gaitee.core.arrays import Bools, Floats, Ints, runs
+from gaitee.core.spans import Span
 
 # Oxygen uptake, with its time constant of 42 s, has made 94 % of a change after this long.
 SETTLING_S = 120.0
@@ -48,6 +49,20 @@ def steady_part(start_s: ArrayLike, end_s: ArrayLike, reading_s: float = READING
     reached = end - start >= SETTLING_S + SHORTEST_READING_S
     earliest_s = np.where(reached, start + SETTLING_S, np.minimum((start + end) / 2, end))
     return SteadyPart(np.maximum(earliest_s, end - reading_s), reached)
+
+
+def steady_part_within(stages: pd.DataFrame, part_s: Span) -> pd.DataFrame:
+    """The `stages` with `from_s` and `to_s`, between which they are read in `part_s`, and `steady`.
+
+    Uptake settles from a stage's own start, also where that lies before the part. A stage of which the part
+    holds too little to be read gets NaN.
+    """
+    start_s, to_s = stages["start_s"].to_numpy(), np.minimum(stages["end_s"].to_numpy(), part_s[1])
+    from_s, reached = steady_part(start_s, to_s)
+    held_s = to_s - np.maximum(start_s, part_s[0])
+    read = held_s >= np.minimum(SHORTEST_READING_S, stages["end_s"].to_numpy() - start_s) - 1e-6
+    from_s, to_s = np.where(read, [np.maximum(from_s, part_s[0]), to_s], np.nan)
+    return stages.assign(from_s=from_s, to_s=to_s, steady=reached & read)
 
 
 def find_stages(

@@ -12,8 +12,10 @@ import numpy as np
 from gaitee.core.errors import InputError, as_notices
 from gaitee.core.messages import mention, say
 from gaitee.core.recording import Recording
+from gaitee.core.spans import Span
 from gaitee.core.time_alignment import Clock, align
 from gaitee.energy.person import MET_ML_KG_MIN, Person
+from gaitee.energy.uptake import extent_s
 from gaitee.files.carts.reader import read_cart
 from gaitee.files.heart_rate.reader import read_heart_rate
 from gaitee.files.tables.table import TableSource
@@ -39,11 +41,13 @@ class SessionFile:
     add: Callable[[SourceSignals, float], SourceSignals]
     offset_s: float | None
     option: str
+    recorded_s: Span | None = None  # if `extent` is only a part of the file
 
     @property
     def clock(self) -> Clock:
         extent = self.extent
-        return Clock(extent.name, self.start_time, extent.start_s + extent.duration_s, extent.start_s)
+        first_s, last_s = self.recorded_s or (extent.start_s, extent.start_s + extent.duration_s)
+        return Clock(extent.name, self.start_time, last_s, first_s)
 
 
 def gather(parts: Sequence[SessionFile]) -> SourceSignals:
@@ -94,6 +98,7 @@ def foot_part(analysis: Analysis, offset_s: float | None = None) -> SessionFile:
         lambda signals, at_s: signals.with_timeline(timeline, at_s),
         offset_s,
         "foot_offset_s",
+        extent_s(analysis.whole.timeline),
     )
 
 

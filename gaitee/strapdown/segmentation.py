@@ -6,6 +6,7 @@ other stages would read differently beside each, and a level reference taken at 
 another.
 """
 
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from itertools import chain, pairwise
 
@@ -30,15 +31,35 @@ _ACCELEROMETER = np.array([*range(ACC_BIAS, GYR_BIAS), ACC_SCALE])
 def measure_blocks(
     pool: Executor,
     signals: Signals,
-    samples: Ints,
+    mountings: Sequence[Ints],
     standing: Standing,
     sensor: Sensor,
     baseline: str | None,
     progress: Progress | None,
 ) -> list[Block]:
+    """`mountings` are the strides of each way in which the sensor was worn. No block holds two."""
+    worn = [samples for samples in mountings if len(samples)]
+    total = sum(len(_by_the_clock(samples, signals.rate_hz)) for samples in worn)
+    done = iter(range(1, total + 1))
+
+    def advance() -> None:
+        if progress:
+            progress(next(done), total)
+
+    each = (_measure_mounting(pool, signals, own, standing, sensor, baseline, advance) for own in worn)
+    return list(chain(*each))
+
+
+def _measure_mounting(
+    pool: Executor,
+    signals: Signals,
+    samples: Ints,
+    standing: Standing,
+    sensor: Sensor,
+    baseline: str | None,
+    advance: Callable[[], None],
+) -> list[Block]:
     """By the clock first. If that shows several conditions, such as a program's stages, again by those."""
-    if len(samples) == 0:
-        return []
     # At 1 km/h a foot-flat lasts long enough to pass for standing, but the foot rolls throughout.
     standing = standing.outside(samples[:, [START, END]])
     guess = first_guess(signals, samples, _thinned(standing), sensor.biases, sensor.noise)
@@ -57,8 +78,7 @@ def measure_blocks(
     parts, blocks = _by_the_clock(samples, signals.rate_hz), []
     for block in pool.map(lambda part: measure(part, sensor), parts):
         blocks.append(block)
-        if progress:
-            progress(len(blocks), len(parts))
+        advance()
     blocks = [block for block in blocks if block.on_foot]
     strides = joined([block.strides for block in blocks])
     if baseline or not (cuts := changes_of_condition(strides)):

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gaitee.core.arrays import Floats, Ints
+from gaitee.core.arrays import Floats, Ints, index_in
 from gaitee.core.progress import Progress
 from gaitee.strapdown.detection.constants import ZUPT
+from gaitee.strapdown.detection.mountings import find_remountings
 from gaitee.strapdown.detection.static_periods import find_standing
-from gaitee.strapdown.detection.zupt import find_strides
+from gaitee.strapdown.detection.zupt import START, find_strides
 from gaitee.strapdown.diagnostics import saturation
 from gaitee.strapdown.eskf.bias_estimation import first_guess
 from gaitee.strapdown.eskf.error_model import GYR_BIAS
@@ -55,8 +56,12 @@ def track(
     sensor: Sensor,
     baseline: str | None = None,
     progress: Progress | None = None,
+    within: Ints | None = None,
 ) -> Track:
-    """`baseline` replaces the smoother's displacement by that of "sabatini", "madgwick" or "mahony"."""
+    """`baseline` replaces the smoother's displacement by that of "sabatini", "madgwick" or "mahony".
+
+    Strides count only if they start `within` these rows of (first sample, one past the last).
+    """
     gapless = np.concatenate([[0], gaps.ravel(), [len(acc)]]).reshape(-1, 2)
     acc, gyr = read_only(acc), read_only(gyr)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
@@ -74,7 +79,10 @@ def track(
             fitted = -guess[GYR_BIAS : GYR_BIAS + 3]
             if np.linalg.norm(fitted - offset) > ZUPT.harmless_offset_rad_s:
                 samples = _find_between_gaps(acc, gyr, fitted, rate_hz, gapless, activity)
-        blocks = measure_blocks(pool, signals, samples, standing, sensor, baseline, progress)
+        if within is not None:
+            samples = samples[index_in(within, samples[:, START]) >= 0]
+        mountings = np.split(samples, find_remountings(acc, gyr, samples))
+        blocks = measure_blocks(pool, signals, mountings, standing, sensor, baseline, progress)
     offsets = np.reshape([-block.biases.mean[GYR_BIAS : GYR_BIAS + 3] for block in blocks], (-1, 3))
     offsets = np.repeat(offsets, [len(block.strides.start) for block in blocks], axis=0)
     strides = with_headings(joined([block.strides for block in blocks]), gyr, offsets, rate_hz)

@@ -11,7 +11,7 @@ from gaitee.core.errors import InputError, Notice, NoticeDict, as_dicts
 from gaitee.core.html_repr import ShownInNotebook
 from gaitee.core.messages import say
 from gaitee.core.statistics import Agreement, agreement
-from gaitee.core.steady_state import steady_part
+from gaitee.core.steady_state import steady_part_within
 from gaitee.energy.gas import weir_kcal_min
 from gaitee.energy.uptake import extent_s, window_means
 from gaitee.files.carts.reader import read_cart
@@ -110,6 +110,7 @@ def compare_cart(
         stages = stages.assign(steady=stages["steady"] & held, name=result.stages["name"])
     else:
         stages = _with_steady_means(stages_of_walk(analysis), rows, analysis)
+        stages = stages.dropna(subset="steady_from_s").reset_index(drop=True)
     summary: CartSummary = {
         "cart": name,
         "offset_s": offset_s,
@@ -164,11 +165,10 @@ def _agreement(stages: pd.DataFrame) -> Agreement:
 
 
 def _with_steady_means(stages: pd.DataFrame, rows: pd.DataFrame, analysis: Analysis) -> pd.DataFrame:
-    """Only the analysed part of a stage counts."""
+    """Only the chosen part of a stage counts."""
     timeline = analysis.timeline
-    part_s = extent_s(timeline)
-    start_s, end_s = (np.clip(stages[edge].to_numpy(), *part_s) for edge in ("start_s", "end_s"))
-    from_s, reached = steady_part(start_s, end_s)
+    read = steady_part_within(stages, extent_s(timeline))
+    from_s, end_s, reached = (read[column].to_numpy() for column in ("from_s", "to_s", "steady"))
     of_cart = {
         column: window_means(rows, from_s, end_s, column)
         for column in ("uptake_ml_kg_min", "cart_vo2_ml_kg_min", "cart_kcal_min")

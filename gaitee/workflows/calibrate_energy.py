@@ -13,11 +13,12 @@ from gaitee.core.arrays import Floats
 from gaitee.core.errors import InputError, Notice, as_notices
 from gaitee.core.messages import say
 from gaitee.core.recording import Recording
-from gaitee.core.steady_state import SETTLING_S, SHORTEST_READING_S, steady_part
+from gaitee.core.spans import Span
+from gaitee.core.steady_state import SETTLING_S, SHORTEST_READING_S, steady_part_within
 from gaitee.energy.gas import rer_of
 from gaitee.energy.person import MET_ML_KG_MIN, Person
 from gaitee.energy.personal import PersonalModel
-from gaitee.energy.uptake import window_means
+from gaitee.energy.uptake import extent_s, window_means
 from gaitee.energy.walk_run import STILL_M_S
 from gaitee.files import columns
 from gaitee.files.carts.reader import ANY_MASS_KG, read_cart
@@ -192,7 +193,7 @@ def _logged(cart: TableSource, given: Person) -> _Test:
             )
         )
     readings = cart_intervals(gas, mass_kg, given.kcal_per_litre)
-    rows = _cart_means(stages, readings, gas, mass_kg)
+    rows = _cart_means(_as_read(stages, extent_s(readings)), readings, gas, mass_kg)
     if not (rows["steady"] & (rows["speed_m_s"] >= STILL_M_S)).any():
         raise InputError(
             f"No stage of {name} lasts the {SETTLING_S + SHORTEST_READING_S:g} s that a steady state takes. "
@@ -244,7 +245,7 @@ def _recorded(
     if stages is None or not (program is not None or "grade_pct" in gas):
         notices += measurement_notices(analysis)  # the sensor's own errors then go into the model
     walked, rested = (
-        _cart_means(_as_walked(each, analysis), compared.series, gas, mass_kg)
+        _cart_means(_as_walked(each, analysis, compared.series), compared.series, gas, mass_kg)
         for each in (found if stages is None else stages, found)
     )
     moving = walked[walked["speed_m_s"] >= STILL_M_S]
@@ -285,45 +286,48 @@ def _belt_stages(gas: pd.DataFrame, offset_s: float) -> pd.DataFrame | None:
     return stages if "grade_pct" in gas else stages.drop(columns="grade_pct")
 
 
-def _as_walked(stages: pd.DataFrame, analysis: Analysis) -> pd.DataFrame:
-    """The stages as far as they were recorded, with the gait, and what the belt's settings leave open."""
-    timeline = analysis.timeline.rename(columns={"running": "run_share"})
-    stages = stages.assign(end_s=stages["end_s"].clip(upper=timeline["end_s"].iloc[-1]))
-    from_s, end_s = steady_part(stages["start_s"], stages["end_s"]).from_s, stages["end_s"].to_numpy()
+def _as_walked(stages: pd.DataFrame, analysis: Analysis, readings: pd.DataFrame) -> pd.DataFrame:
+    """The stages as they are read in the chosen part, with the gait and what the settings leave open."""
+    timeline = analysis.whole.timeline.rename(columns={"running": "run_share"})
     lacking = [column for column in ("speed_m_s", "grade_pct", "run_share") if column not in stages]
-    return stages.assign(**{column: window_means(timeline, from_s, end_s, column) for column in lacking})
+
+    def completed(read: pd.DataFrame) -> pd.DataFrame:
+        from_s, to_s = read["from_s"].to_numpy(), read["to_s"].to_numpy()
+        return read.assign(**{column: window_means(timeline, from_s, to_s, column) for column in lacking})
+
+    first_s, last_s = extent_s(analysis.timeline)
+    # Whether exercise came before a rest is a matter of the whole recording.
+    whole = completed(steady_part_within(stages, extent_s(timeline)))
+    return completed(_as_read(whole, (first_s, min(last_s, extent_s(readings)[1]))))
+
+
+def _as_read(stages: pd.DataFrame, part_s: Span) -> pd.DataFrame:
+    read = steady_part_within(stages, part_s)
+    before_exercise = (stages["speed_m_s"] >= STILL_M_S).cumsum() == 0  # nothing to settle from
+    return read.assign(steady=read["steady"] | before_exercise)
 
 
 def _cart_means(
     stages: pd.DataFrame, readings: pd.DataFrame, gas: pd.DataFrame, mass_kg: float
 ) -> pd.DataFrame:
-    """The stages that the cart measured, with its means over the steady part of each."""
-    end_s = np.minimum(stages["end_s"].to_numpy(), readings["end_s"].iloc[-1])
-    from_s, steady = steady_part(stages["start_s"], end_s)
-    vo2, kcal_min = (
-        window_means(readings, from_s, end_s, f"cart_{x}") for x in ("vo2_ml_kg_min", "kcal_min")
-    )
-    known = window_means(
-        readings.assign(known=readings["cart_vo2_ml_kg_min"].notna()), from_s, end_s, "known"
-    )
-    covered_s = known * (end_s - np.maximum(from_s, readings["start_s"].iloc[0]))
-    before_exercise = (stages["speed_m_s"] >= STILL_M_S).cumsum().to_numpy() == 0  # nothing to settle from
+    """Those of the stages from `_as_read` that the cart measured, with its means."""
+    from_s, to_s = stages["from_s"].to_numpy(), stages["to_s"].to_numpy()
+    vo2, kcal_min = (window_means(readings, from_s, to_s, f"cart_{x}") for x in ("vo2_ml_kg_min", "kcal_min"))
+    known = window_means(readings.assign(known=readings["cart_vo2_ml_kg_min"].notna()), from_s, to_s, "known")
+    covered_s = known * (to_s - np.maximum(from_s, readings["start_s"].iloc[0]))
     means = stages.assign(
-        from_s=from_s,
-        end_s=end_s,
-        steady=steady | before_exercise,
         grade_pct=stages.get("grade_pct", 0.0),
         vo2_ml_kg_min=vo2,
         rer=rer_of(1000 * kcal_min / (vo2 * mass_kg)) if "vco2_ml_min" in gas else np.nan,
     )
-    measured = (covered_s >= LEAST_MEASURED * (end_s - from_s)) & (vo2 > 0)
+    measured = (covered_s >= LEAST_MEASURED * (to_s - from_s)) & (vo2 > 0)
     return means[measured].dropna(subset=["speed_m_s", "grade_pct"])
 
 
 def _without_lag(stages: pd.DataFrame, series: pd.DataFrame) -> pd.DataFrame:
     """The uptake that each stage would have reached, by how far the predicted one was from its demand."""
-    from_s, end_s = stages["from_s"].to_numpy(), stages["end_s"].to_numpy()
-    demand, uptake = (window_means(series, from_s, end_s, f"{x}_ml_kg_min") for x in ("demand", "uptake"))
+    from_s, to_s = stages["from_s"].to_numpy(), stages["to_s"].to_numpy()
+    demand, uptake = (window_means(series, from_s, to_s, f"{x}_ml_kg_min") for x in ("demand", "uptake"))
     return stages.assign(vo2_ml_kg_min=stages["vo2_ml_kg_min"] * demand / uptake).dropna(
         subset="vo2_ml_kg_min"
     )

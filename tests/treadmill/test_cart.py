@@ -102,7 +102,8 @@ def test_a_part_of_a_recording_is_compared_over_that_part(analysis):
     part = gaitee.analyze(analysis.recording, mass_kg=80, start_s=330)
     comparison = gaitee.compare_cart(gaitee.validate(part, PROGRAM, offset_s=30), cart(0), offset_s=0)
     assert comparison.summary["overlap_s"] == pytest.approx(297, abs=3)
-    assert comparison.stages["steady"].tolist() == [False, False, True]
+    # The second stage began at 230 s, so uptake has settled in its last minute.
+    assert comparison.stages["steady"].tolist() == [False, True, True]
 
 
 @pytest.mark.parametrize("start_s", [30, 260, 400])
@@ -124,3 +125,16 @@ def test_what_the_reader_doubts_of_a_cart_reaches_the_comparison(analysis, tmp_p
     read = {notice.code for notice in gaitee.read_cart(path, mass_kg=80).attrs["notices"]}
     compared = {each["code"] for each in gaitee.compare_cart(analysis, path, offset_s=0).summary["warnings"]}
     assert "cut_off" in read & compared
+
+
+@pytest.mark.parametrize("program", [None, PROGRAM])
+def test_a_cart_is_aligned_on_the_whole_and_a_model_is_made_of_the_part(analysis, program):
+    rows = cart(60, noise=0.05)
+    part = gaitee.analyze(analysis.recording, mass_kg=80, start_s=260, end_s=425)
+    whole, own = (gaitee.compare_cart(each, rows) for each in (analysis, part))
+    assert own.summary["offset_s"] == whole.summary["offset_s"] == pytest.approx(60, abs=5)
+    assert own.summary["overlap_s"] == pytest.approx(165, abs=1)
+    assert own.stages["steady"].tolist() == [True]
+    assert own.stages["cart_vo2_ml_kg_min"].item() == pytest.approx(1.1 * 25.46, rel=0.05)
+    (stage,) = gaitee.calibrate_energy(part, cart=rows, program=program).stages
+    assert (3.6 * stage.speed_m_s, stage.vo2_ml_kg_min) == pytest.approx((5.4, 1.1 * 25.46), rel=0.05)

@@ -1,0 +1,68 @@
+"""From a recording to its track, where a file may hold other movement beside the walk.
+
+Cycling, or a sensor in the hand, makes a few strides by accident and misleads the search for faults between
+the sensors. So where there is such movement, both are done again without it.
+"""
+
+import numpy as np
+
+from gaitee.analysis.faults import correct_sensor_faults
+from gaitee.analysis.settings import Settings
+from gaitee.analysis.strides import motion_flags
+from gaitee.analysis.timeline import Spans, account
+from gaitee.core.arrays import Ints, index_in, runs
+from gaitee.core.input_checks import check_recording
+from gaitee.core.progress import Progress
+from gaitee.core.recording import Recording
+from gaitee.strapdown.tracking import Track, track
+
+# So many strides with no other movement between them are no accident.
+SURE_STRIDES = 6
+# Fewer count where they make up this share of the movement.
+LEAST_STRIDE_SHARE = 0.1
+
+
+def follow(recording: Recording, settings: Settings, progress: Progress | None) -> tuple[Recording, Track]:
+    """The recording with its faults mended, and its track. It is refused if no stride could be measured."""
+
+    def tracked_in(samples: Recording, within: Ints | None = None) -> Track:
+        signals = samples.acc, samples.gyr, samples.rate_hz, samples.gaps
+        return track(*signals, settings.calibration.sensor, settings.baseline, progress, within)
+
+    mended = correct_sensor_faults(recording)
+    check_recording(mended)  # after the mending, or a long delay would be refused as a wrong unit
+    tracked = tracked_in(mended)
+    if not account(tracked, recording.gaps).unrecognised.any():
+        return mended, tracked
+
+    # The strides that show without any mending are the better witness.
+    trials = [tracked] if mended is recording else [tracked_in(recording), tracked]
+    walked = next((found for each in trials if len(found := _walked(each, recording))), None)
+    if walked is None:
+        return mended, tracked.take(slice(0, 0))
+    again = correct_sensor_faults(recording, walked)
+    if again.notices == mended.notices and (index_in(walked, tracked.strides.start) >= 0).all():
+        return mended, tracked
+    return again, tracked_in(again, walked)
+
+
+def is_off_foot(spans: Spans) -> bool:
+    """It moved, and made no stride."""
+    return bool(spans.unrecognised.any() and (spans.stride < 0).all())
+
+
+def _walked(tracked: Track, recording: Recording) -> Ints:
+    """The samples outside other movement, as rows of (first, one past the last); none if all is such."""
+    spans = account(tracked, recording.gaps)
+    samples, moving = np.diff(spans.edges), spans.stride >= 0
+    spell = np.cumsum(spans.unrecognised)
+    sure = (np.bincount(spell, moving) >= SURE_STRIDES)[spell] & ~spans.unrecognised
+    other = np.zeros(len(samples), dtype=np.bool_)
+    for low, high in runs(~sure):
+        strides, rest = (samples[low:high] @ each[low:high] for each in (moving, spans.unrecognised))
+        if strides < LEAST_STRIDE_SHARE * rest:
+            other[low:high] = True
+    # A move that borders on it and never comes to rest is its beginning or its end.
+    restless = np.append(motion_flags(tracked.strides, recording.bridged)["poor_zero_velocity"], False)
+    borders = np.append(other[1:], False) | np.append(False, other[:-1])
+    return spans.edges[runs(~other & ~(borders & restless[spans.stride]))]
