@@ -3,7 +3,7 @@
 from copy import copy
 from dataclasses import KW_ONLY, dataclass, field
 from datetime import datetime
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,14 @@ from gaitee.core.errors import InputError, Notice
 LONGEST_BRIDGE_S = 0.025
 # In m/s² or rad/s, beyond any sensor made for the body: a corrupt value, or a logger's mark for a lost one.
 WILDEST_SAMPLE = 5000.0
+
+
+class Origin(NamedTuple):
+    """Where a recording begins in its file's own count of time, which a second sensor may share."""
+
+    first_s: float
+    table: str  # the same for all sensors of one table; empty if it holds no other
+    by_device: bool  # the device was counting before the recording began
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,6 +62,8 @@ class Recording:
     notices: tuple[Notice, ...] = ()
     gaps: Ints = field(init=False)
     bridged: Ints = field(init=False)
+    # Not public. It speaks of these very samples, so `dataclasses.replace` drops it.
+    origin: Origin | None = field(init=False, default=None)
 
     def __post_init__(self) -> None:
         acc, gyr = self._samples(self.acc, "acc"), self._samples(self.gyr, "gyr")
@@ -160,3 +170,7 @@ def _bridge(samples: Floats, holes: Ints) -> Floats:
     measured = samples[before + step]
     filled[before + step] = np.where(np.isfinite(measured), measured, line)
     return filled
+
+
+def with_origin(recording: Recording, origin: Origin) -> Recording:
+    return recording._with(origin=origin)

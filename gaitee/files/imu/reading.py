@@ -9,7 +9,7 @@ from gaitee.core.arrays import Floats
 from gaitee.core.errors import InputError, Notice
 from gaitee.core.messages import say
 from gaitee.core.progress import Progress
-from gaitee.core.recording import Recording
+from gaitee.core.recording import Recording, with_origin
 from gaitee.files.imu import sample_and_hold, time_columns, time_unit, unit_choice, units_from_physics
 from gaitee.files.imu.channels import (
     ColumnChoice,
@@ -24,6 +24,7 @@ from gaitee.files.imu.channels import (
 from gaitee.files.imu.devices import vendors
 from gaitee.files.imu.devices.base import DeviceSheet
 from gaitee.files.imu.joining import join, with_gravity
+from gaitee.files.imu.origin import find_origin
 from gaitee.files.imu.samples import EvenSamples, Timing, prepare, to_track
 from gaitee.files.imu.sensor_choice import choose, sensors_in
 from gaitee.files.imu.stream import SampleRows, load
@@ -180,6 +181,9 @@ def _read_sensor(
         start_time=track.start_time,
         device=_device(sheet, vendor),
         notices=(*track.notices, *_cut_off_notices(sensor)),
+    )
+    recording = with_origin(
+        recording, find_origin(recording, track.start_s, sensor, vendor, len(offered) > 1)
     )
     layout = sheet.kind if vendor is vendors.GENERIC else vendor.name
     measured = recording.gyr if track.own_gyr is None else track.own_gyr * scales["gyr"].unit.factor
