@@ -9,7 +9,7 @@ import numpy as np
 from gaitee.analysis.faults import correct_sensor_faults
 from gaitee.analysis.settings import Settings
 from gaitee.analysis.strides import motion_flags
-from gaitee.analysis.timeline import Spans, account
+from gaitee.analysis.timeline import LULL_S, Spans, account
 from gaitee.core.arrays import Ints, index_in, runs
 from gaitee.core.input_checks import check_recording
 from gaitee.core.progress import Progress
@@ -64,5 +64,7 @@ def _walked(tracked: Track, recording: Recording) -> Ints:
             other[low:high] = True
     # A move that borders on it and never comes to rest is its beginning or its end.
     restless = np.append(motion_flags(tracked.strides, recording.bridged)["poor_zero_velocity"], False)
-    borders = np.append(other[1:], False) | np.append(False, other[:-1])
+    reach = round(LULL_S * recording.rate_hz)
+    around = spans.edges[runs(other)] + [-reach, reach]
+    borders = (index_in(around, spans.edges[:-1]) >= 0) | (index_in(around, spans.edges[1:]) >= 0)
     return spans.edges[runs(~other & ~(borders & restless[spans.stride]))]

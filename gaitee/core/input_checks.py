@@ -11,6 +11,8 @@ from gaitee.core.recording import Recording
 LOWEST_RATE_HZ = 40.0
 # A foot that turns this fast (2,000 deg/s) pulls on its sensor with many g. Without that pull, it is deg/s.
 SPRINTING_RAD_S, LEAST_SPRINTING_G = 35.0, 2.0
+# Where its acceleration is this far from gravity a foot is moving, and mostly turns slower than this.
+LIVELY_G, USUAL_RAD_S = 0.3, 15.0
 
 
 def check_recording(recording: Recording) -> None:
@@ -31,7 +33,10 @@ def check_recording(recording: Recording) -> None:
         return
     force, rate = force[known], rate[known]
     fastest, sprinting = np.percentile(rate, 99), rate > SPRINTING_RAD_S
-    if fastest > FASTEST_RAD_S or (
+    # A wrong unit spoils all the movement. Where most of it is sound, the rest is a corrupt stretch.
+    lively = np.abs(force / STANDARD_GRAVITY_M_S2 - 1) > LIVELY_G
+    sound = lively.any() and np.median(rate[lively]) < USUAL_RAD_S
+    if (fastest > FASTEST_RAD_S and not sound) or (
         sprinting.mean() > 0.05 and np.median(force[sprinting]) < LEAST_SPRINTING_G * STANDARD_GRAVITY_M_S2
     ):
         raise InputError(

@@ -1,9 +1,8 @@
 """A part of a recording, and a walk beside other movement.
 
 Right is: a part's strides within 0.1 % of their length in the whole; a cart within 5 s of where the whole
-puts it; a personal model of the one stage that is left, with its uptake within 3 %; and beside other movement,
-all strides but one, their median length within 1 % and the grade within 1 point of the walk
-alone.
+puts it; a personal model of the one stage that is left, with its uptake within 3 %; and beside other
+movement, all strides but one, their median length within 1 % and the grade within 1 point of the walk alone.
 """
 
 from collections.abc import Iterator

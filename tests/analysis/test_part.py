@@ -98,3 +98,13 @@ def test_no_real_recording_is_taken_for_remounted(walks):
     patients = [gaitee.analyze(each) for name in pairs.names("stroke") for each in pairs.load(name)]
     for each in [*map(walks.analysed, walks.index().index), *patients]:
         assert not find_remountings(each.recording.acc, each.recording.gyr, each.track.strides.samples), each
+
+
+def test_a_corrupt_stretch_does_not_refuse_the_walk_beside_it(short):
+    junk = gaitee.Recording(*np.random.default_rng(0).uniform(-300, 300, (2, 600, 3)), short.rate_hz)
+    part, alone = (
+        gaitee.analyze(beside.joined(short, junk), end_s=short.duration_s - 1),
+        gaitee.analyze(short),
+    )
+    assert codes(part) == codes(alone)
+    assert part.summary["distance_m"] == pytest.approx(alone.summary["distance_m"], rel=0.005)
