@@ -65,6 +65,7 @@ NOT_TUNED = {
     "trajectory._lift": {8},
     "trajectory._resample_all": {4},
     "zupt": {0, 1, 2},
+    "zupt._drift_m": {12},
 }
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple, TypedDict
 import numpy as np
 import pandas as pd
 
+from gaitee.analysis.lost_strides import lost_strides
 from gaitee.core.arrays import Bools, Floats, Ints, index_in, runs
 from gaitee.core.flags import Flags
 from gaitee.core.recording import Recording
@@ -20,7 +21,8 @@ RESTLESS_RAD_S = 0.25
 # Movement without strides that goes on for this long, with no lull as long as LULL_S, is not rest, and its
 # cost is unknown: cycling, say, or a sensor that is not on a foot.
 SUSTAINED_S, LULL_S = 5.0, 1.0
-# Movement beside a stride and shorter than two of them is walking that the file's edge or a gap has cut.
+# Movement beside a stride is walking that the file's edge or a gap has cut, if it is shorter than two of them
+# and the foot is still for less than one.
 CUT_STRIDES = 2.0
 
 
@@ -45,29 +47,42 @@ def account(tracked: Track, gaps: Ints) -> Spans:
     step = max(1, round(CELL_S * rate_hz))
     cells = np.arange(0, len(activity), step)
     unclaimed = np.where(index_in(strides, cells) < 0, np.nan_to_num(activity[::step]), 0)
-    sustained = np.minimum(step * _sustained(unclaimed > RESTLESS_RAD_S, rate_hz / step), len(activity))
+    unmeasured = _unmeasured(
+        tracked, np.minimum(step * runs(unclaimed > RESTLESS_RAD_S), len(activity)), step
+    )
 
-    edges = np.concatenate([[0, len(activity)], strides.ravel(), gaps.ravel(), sustained.ravel()])
-    edges = np.unique(edges)
+    outside = unmeasured[index_in(strides, unmeasured) < 0]
+    edges = np.unique(np.concatenate([[0, len(activity)], strides.ravel(), gaps.ravel(), outside]))
     starts = edges[:-1]
     stride, gap = index_in(strides, starts), index_in(gaps, starts) >= 0
-    unrecognised = (index_in(sustained, starts) >= 0) & (stride < 0) & ~gap
+    unrecognised = (index_in(unmeasured, starts) >= 0) & (stride < 0) & ~gap
 
-    lively = np.diff(np.concatenate([[0], np.cumsum(unclaimed > ZUPT.moving_rad_s)])[-(-edges // step)]) > 0
+    lively = step * np.diff(np.append(0, np.cumsum(unclaimed > ZUPT.moving_rad_s))[-(-edges // step)])
     before, after = np.append(-1, stride[:-1]), np.append(stride[1:], -1)
     beside = np.where(before >= 0, before, after)
-    brief = np.diff(edges) < CUT_STRIDES * np.append(np.diff(strides).ravel(), 0)[beside]
-    cut = (stride < 0) & ~gap & ~unrecognised & lively & brief
+    samples, usual = np.diff(edges), np.append(np.diff(strides).ravel(), 0)[beside]
+    brief = (samples < CUT_STRIDES * usual) & (samples - lively < usual)
+    cut = (stride < 0) & ~gap & ~unrecognised & (lively > 0) & brief
     return Spans(edges, np.where(cut, beside, stride), gap, unrecognised)
 
 
-def _sustained(restless: Bools, cells_per_s: float) -> Ints:
-    spells = runs(restless)
-    apart = spells[1:, 0] - spells[:-1, 1] >= LULL_S * cells_per_s
-    joined = np.column_stack(
-        [np.append(spells[:1, 0], spells[1:, 0][apart]), np.append(spells[:-1, 1][apart], spells[-1:, 1])]
+def _unmeasured(tracked: Track, restless: Ints, step: int) -> Ints:
+    """Of the `restless` stretches outside the strides: sustained movement, and lost strides."""
+    rate_hz = tracked.signals.rate_hz
+    lulls = restless[1:, 0] - restless[:-1, 1] >= LULL_S * rate_hz
+    spells = _joined(restless, lulls)
+    sustained = spells[spells[:, 1] - spells[:, 0] >= SUSTAINED_S * rate_hz]
+    spells = _joined(restless, lulls | (np.diff(np.searchsorted(tracked.strides.start, restless[:, 0])) > 0))
+    spells = spells[index_in(sustained, spells[:, 0]) < 0]
+    both = np.sort(np.vstack([sustained, lost_strides(tracked, spells - np.array([step, 0]))]), axis=0)
+    return _joined(both, both[1:, 0] > both[:-1, 1])
+
+
+def _joined(spans: Ints, apart: Bools) -> Ints:
+    """Each span with the next, unless they are `apart`."""
+    return np.column_stack(
+        [np.append(spans[:1, 0], spans[1:, 0][apart]), np.append(spans[:-1, 1][apart], spans[-1:, 1])]
     )
-    return joined[joined[:, 1] - joined[:, 0] >= SUSTAINED_S * cells_per_s]
 
 
 def timeline_table(

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import gaitee
-from gaitee.strapdown.detection.zupt import FIRST, LAST, QUIETEST, _are_steps, _find_valleys
+from gaitee.strapdown.detection.zupt import FIRST, LAST, QUIETEST, _are_steps, _find_valleys, _FootMoves
 
 
 def last_valley(time_s, activity):
@@ -24,8 +24,10 @@ def test_a_brisk_foot_is_flat_from_30_degrees_a_second():
 
 def test_a_very_short_move_is_a_step_only_in_the_midst_of_a_shuffle():
     moved_m = np.array([0.06, 1.2, 0.06, 1.2, 0.3, 0.06, 0.06, 0.2, 0.06, 0.2])
-    pause_after = np.arange(9) == 8
-    assert np.flatnonzero(~_are_steps(moved_m, ~pause_after)).tolist() == [0, 2, 8]
+    lift = 100 * np.arange(10) + 500 * (np.arange(10) == 9)
+    before, after = (np.repeat(each[:, None], 3, axis=1) for each in (lift, lift + 50))
+    moves = _FootMoves(before, after, moved_m, np.zeros((10, 2), dtype=int))
+    assert np.flatnonzero(~_are_steps(moves, 100.0)).tolist() == [0, 2, 8]
 
 
 def test_real_shuffling_steps_of_5_and_10_cm_are_found(shared):

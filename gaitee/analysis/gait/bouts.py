@@ -4,15 +4,18 @@ import numpy as np
 
 from gaitee.core.arrays import Floats, Ints
 
-# So long without a stride is a pause.
-PAUSE_S = 3.0
+# So long without a stride is a pause. For a slow walker it also takes this many of the strides beside it,
+# which is more than one lost stride leaves.
+PAUSE_S, PAUSE_STRIDES = 3.0, 1.5
 # A single stride between two pauses is a shift of the foot, and no bout.
 SHORTEST_BOUT = 2
 
 
 def between_pauses(start_s: Floats, end_s: Floats) -> tuple[Ints, Ints]:
     """For each stride of one foot: the first stride since a pause, and one past the last before the next."""
-    pauses = np.cumsum(np.append(False, start_s[1:] - end_s[:-1] >= PAUSE_S))[: len(start_s)]
+    time_s = end_s - start_s
+    shortest_s = np.maximum(PAUSE_S, PAUSE_STRIDES * np.minimum(time_s[:-1], time_s[1:]))
+    pauses = np.cumsum(np.append(False, start_s[1:] - end_s[:-1] >= shortest_s))[: len(start_s)]
     return np.searchsorted(pauses, pauses), np.searchsorted(pauses, pauses, "right")
 
 

@@ -37,10 +37,14 @@ class Zupt(NamedTuple):
     usual_shortest_move_s: float = chosen(0.5, FIRST_SETS, moves="all but openshoe xio")
     # A move that takes longer is not a step.
     longest_move_s: float = chosen(3.0, FIRST_SETS, moves="felius gym incline parkinson qmt")
+    # Unless the foot is surely down before and after it. A dragged foot takes 3.5 s of a cycle of 5 s.
+    longest_drag_s: float = chosen(5.0, moves="qmt stroke")
     # A foot has stopped when this share of its top speed is left; drift accounts for less than that.
     stopped_share: float = chosen(0.5, FIRST_SETS, moves="all but madlab openshoe xio")
     # The velocity that an impact can hide between two samples, as a share of their second difference.
     hidden_share: float = chosen(0.3, FIRST_SETS, moves="gym incline mti qmt")
+    # The error of the rate that is left after the gyroscope's offset is taken off.
+    drift_rad_s: float = chosen(0.005, moves="faults")
     # From hovering to lying flat a foot moves less than a step.
     hovering_m: float = chosen(0.6, FIRST_SETS, moves="llio mti ucr")
     # A foot that has all but stopped moves less than its own length until it lies flat.
@@ -51,16 +55,46 @@ class Zupt(NamedTuple):
     shuffle_m: float = chosen(0.4, moves="parkinson")
     # The shortest step among shuffling strides.
     shortest_shuffle_m: float = chosen(0.04, moves="felius parkinson qmt")
-    # A stance is a pause when the foot is flat for this many times as long as the step beside it lasts. At 1
-    # km/h it is flat for about one and a half times as long.
-    pause_over_move_ratio: float = chosen(2.5, FIRST_SETS, moves="parkinson pyshoe")
-    # What a stride takes of a pause, or of a stance that the file cuts: half of an ordinary foot-flat.
-    edge_s: float = chosen(0.15, FIRST_SETS, moves="gym incline pyshoe qmt")
+    # What a stride takes of a pause if no other shows the walker's foot-flat: half of an ordinary one.
+    edge_s: float = chosen(0.15, FIRST_SETS, moves="faults")
+    # A stride is cut by a gap if that takes more foot-flat than this share of the time that is left.
+    cut_share: float = chosen(0.25, moves="faults")
     # A gyroscope offset below this does not move the edges of a foot-flat. Above it, they are sought again.
     harmless_offset_rad_s: float = chosen(0.03, FIRST_SETS, moves="gym llio ms parkinson trident")
 
 
 ZUPT = Zupt()
+
+
+class Rhythm(NamedTuple):
+    """A stance told from a pause by the cycles around it: rhythm.py."""
+
+    # A person whose cycles last 6 s on average takes up to this long for one.
+    longest_cycle_s: float = chosen(8.0, moves="stroke")
+    # A cycle holds a pause if it outlasts the usual one by this many times the walker's median change from
+    # one cycle to the next.
+    pause_over_change_ratio: float = chosen(10.0, moves="stroke")
+    # That is taken as at least this share of the usual cycle.
+    least_pause_share: float = chosen(0.5, moves="faults")
+    # And as at most this share. A stride left out would add 1, and the most irregular walker adds 0.6.
+    most_pause_share: float = chosen(0.75, moves="parkinson stroke")
+    # It must also outlast it by this time, which a healthy person's turn or hesitation does not.
+    shortest_pause_s: float = chosen(1.2, moves="parkinson pyshoe")
+    # A cycle shorter than this many usual ones has no room for another step.
+    without_step_ratio: float = chosen(1.6, moves="pyshoe stroke")
+    # Where too few cycles show a rhythm, one is taken to last this many moves, as at 2 km/h.
+    cycle_over_move_ratio: float = chosen(1.7, moves="faults")
+    # Two cycles are enough if the strides are shorter than this, as those of the slowest walkers are.
+    slow_stride_m: float = chosen(0.8, moves="faults")
+    # Only between cycles longer than this does a foot halt within a step.
+    slow_cycle_s: float = chosen(2.0, moves="stroke")
+    # The two halves of that step follow each other within this share of those cycles.
+    halt_share: float = chosen(0.65, moves="stroke")
+    # Together they are shorter than this many of the steps around them, halfway between one and two.
+    halves_over_step_ratio: float = chosen(1.5, moves="stroke")
+
+
+RHYTHM = Rhythm()
 
 
 class StaticPeriods(NamedTuple):

@@ -6,11 +6,13 @@ turning.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from gaitee.core.arrays import STANDARD_GRAVITY_M_S2, Bools, Floats, Ints
-from gaitee.strapdown.detection.constants import ZUPT
+from gaitee.strapdown.detection.constants import RHYTHM, ZUPT
+from gaitee.strapdown.detection.rhythm import halts_within_a_step, keeps_rhythm, usual_cycle_s
 from gaitee.strapdown.numeric.jit import kernel, routine
 from gaitee.strapdown.numeric.quaternions import (
     IDENTITY,
@@ -39,9 +41,55 @@ def half_window(rate_hz: float) -> int:
     return max(1, round(ZUPT.window_s * rate_hz / 2))
 
 
-def find_strides(acc: Floats, gyr: Floats, offset: Floats, rate_hz: float, activity: Floats) -> Ints:
-    """The strides in samples without a gap. Fills `activity`, in rad/s."""
-    gyr_offset = (float(offset[0]), float(offset[1]), float(offset[2]))
+class _FootMoves(NamedTuple):
+    """One row for each time that the foot moved from one valley to another."""
+
+    before: Ints  # the valley that it left
+    after: Ints  # the valley that it came to
+    moved_m: Floats
+    seen: Ints  # the first and the last sample of the stretch without a gap in which it lies
+
+    def take(self, rows: Bools) -> "_FootMoves":
+        return _FootMoves._make(field[rows] for field in self)
+
+    def stances(self) -> Ints:
+        """The samples from the end of each move to the start of the next."""
+        return self.before[1:, LAST] - self.after[:-1, FIRST]
+
+    def gapless(self) -> Bools:
+        """Whether each move and the next lie in one stretch."""
+        return np.diff(self.seen[:, 0]) == 0
+
+    def rhythm(self, rate_hz: float) -> tuple[Floats, Floats]:
+        """The cycle from each move to the next, and the walker's usual one there."""
+        lift_s, land_s = self.before[:, LAST] / rate_hz, self.after[:, FIRST] / rate_hz
+        # A gap may hide a step, unless it is brief and lies within one stance.
+        until, since = self.seen[:-1, 1], self.seen[1:, 0]
+        in_stance = (self.after[:-1, LAST] == until) & (self.before[1:, FIRST] == since)
+        known = self.gapless() | (in_stance & (since - until < ZUPT.usual_shortest_move_s * rate_hz))
+        cycle_s = np.where(known, np.diff(lift_s + land_s) / 2, np.inf)
+        return cycle_s, usual_cycle_s(cycle_s, land_s - lift_s, self.moved_m)
+
+
+def find_strides(
+    acc: Floats, gyr: Floats, offset: Floats, rate_hz: float, activity: Floats, gapless: Ints | None = None
+) -> Ints:
+    """The strides within the stretches that are `gapless`, or in all. Fills `activity`, in rad/s."""
+    stretches = [(0, len(acc))] if gapless is None else [(low, high) for low, high in gapless if high > low]
+    found = [_find_moves(acc, gyr, _vector(offset), rate_hz, activity, *each) for each in stretches]
+    if not any(len(moves.moved_m) for _, moves in found):
+        return np.empty((0, FLAT_TO + 1), dtype=np.int64)
+    valleys = np.concatenate([each for each, _ in found])
+    moves = _FootMoves._make(map(np.concatenate, zip(*(each for _, each in found), strict=True)))
+    steps = _whole_steps(moves.take(_are_steps(moves, rate_hz)), rate_hz)
+    return _borders(_with_one_stance(steps, valleys, rate_hz, activity), rate_hz, activity)
+
+
+def _find_moves(
+    acc: Floats, gyr: Floats, gyr_offset: Vector, rate_hz: float, activity: Floats, low: int, high: int
+) -> tuple[Ints, _FootMoves]:
+    """The valleys and the moves from sample `low` up to `high`."""
+    acc, gyr, activity = acc[low:high], gyr[low:high], activity[low:high]
     _activity(acc, gyr, gyr_offset, np.zeros(2 * half_window(rate_hz) + 1), activity)
     valleys = np.empty((int(len(acc) / rate_hz / ZUPT.window_s) + 2, 3), dtype=np.int64)
     valleys = valleys[: _find_valleys(activity, rate_hz, valleys)]
@@ -49,42 +97,82 @@ def find_strides(acc: Floats, gyr: Floats, offset: Floats, rate_hz: float, activ
     _mark_plausible(activity, valleys, rate_hz, plausible)
     valleys = valleys[plausible]
     pairs, moved_m = np.empty((len(valleys), 2), dtype=np.int64), np.empty(len(valleys))
-    moves = _pair_stances(acc, gyr, gyr_offset, rate_hz, activity, valleys, pairs, moved_m)
-    before, after = valleys[pairs[:moves, 0]], valleys[pairs[:moves, 1]]
-    steps = _are_steps(moved_m[:moves], before[1:, LAST] - after[:-1, FIRST] < ZUPT.longest_move_s * rate_hz)
-    return _borders(before[steps], after[steps], rate_hz, activity)
+    count = _pair_stances(acc, gyr, gyr_offset, rate_hz, activity, valleys, pairs, moved_m)
+    valleys += low
+    before, after = valleys[pairs[:count].T]
+    moves = _FootMoves(before, after, moved_m[:count], np.tile([low, high - 1], (count, 1)))
+    return valleys, moves.take(moves.moved_m > _drift_m((after[:, FIRST] - before[:, LAST]) / rate_hz))
 
 
-def _are_steps(moved_m: Floats, soon_followed: Bools) -> Bools:
+def _drift_m(time_s: Floats) -> Floats:
+    """How far a foot that stays where it is may seem to go: an error of the rate tilts gravity, ever more."""
+    return STANDARD_GRAVITY_M_S2 * ZUPT.drift_rad_s * time_s**3 / 12
+
+
+def _are_steps(moves: _FootMoves, rate_hz: float) -> Bools:
     """Which moves of the foot are steps. A very short one is, between two others and beside a shuffle."""
-    steps = moved_m > ZUPT.shortest_step_m
-    shuffling = np.minimum(moved_m[:-2], moved_m[2:]) < ZUPT.shuffle_m
-    steps[1:-1] |= shuffling & soon_followed[:-1] & soon_followed[1:]
+    steps, stance_s = moves.moved_m > ZUPT.shortest_step_m, moves.stances() / rate_hz
+    soon = (stance_s < ZUPT.longest_move_s) & moves.gapless()
+    soon |= keeps_rhythm(*moves.rhythm(rate_hz)) & (steps[:-1] | steps[1:])
+    shuffling = np.minimum(moves.moved_m[:-2], moves.moved_m[2:]) < ZUPT.shuffle_m
+    steps[1:-1] |= shuffling & soon[:-1] & soon[1:]
     return steps
 
 
-def _borders(before: Ints, after: Ints, rate_hz: float, activity: Floats) -> Ints:
+def _whole_steps(steps: _FootMoves, rate_hz: float) -> _FootMoves:
+    """A dragged foot may halt on its way. The moves before and after that are one step."""
+    halts = halts_within_a_step(steps.rhythm(rate_hz)[0], steps.moved_m) & steps.gapless()
+    halts &= steps.after[1:, FIRST] - steps.before[:-1, LAST] <= ZUPT.longest_drag_s * rate_hz
+    first, kept = np.flatnonzero(halts), np.ones(len(steps.moved_m), dtype=np.bool_)
+    steps.after[first], kept[first + 1] = steps.after[first + 1], False
+    steps.moved_m[first] += steps.moved_m[first + 1]
+    return steps.take(kept)
+
+
+def _with_one_stance(steps: _FootMoves, valleys: Ints, rate_hz: float, activity: Floats) -> _FootMoves:
+    """A slow foot may wait on its toes or its heel. Two steps of one rhythm meet where it is quietest."""
+    cycle_s, usual_s = steps.rhythm(rate_hz)
+    apart = (steps.before[1:, FIRST] != steps.after[:-1, FIRST]) & steps.gapless()
+    for i in np.flatnonzero(apart & (cycle_s < RHYTHM.without_step_ratio * usual_s)):
+        low, high = np.searchsorted(
+            valleys[:, QUIETEST], [steps.after[i, QUIETEST], steps.before[i + 1, QUIETEST]]
+        )
+        stance = valleys[low + np.argmin(activity[valleys[low : high + 1, QUIETEST]])]
+        longest = max(stance[FIRST] - steps.before[i, LAST], steps.after[i + 1, FIRST] - stance[LAST])
+        if longest <= ZUPT.longest_drag_s * rate_hz:
+            steps.after[i] = steps.before[i + 1] = stance
+    return steps
+
+
+def _borders(steps: _FootMoves, rate_hz: float, activity: Floats) -> Ints:
     """Strides meet in the middle of a foot-flat, and take only the edge of a pause."""
+    before, after, (first, last) = steps.before, steps.after, steps.seen.T
     flat_from, lift, land, flat_to = before[:, FIRST], before[:, LAST], after[:, FIRST], after[:, LAST]
-    samples = len(activity)
-    longest_flat = ZUPT.pause_over_move_ratio * (land - lift)
-    joined = flat_from[1:] == land[:-1]
-    walks_on = joined & ((flat_to - land)[:-1] <= np.maximum(longest_flat[:-1], longest_flat[1:]))
+    stance = steps.stances()
+    unpaused = (stance < RHYTHM.shortest_pause_s * rate_hz) & steps.gapless()
+    unpaused |= keeps_rhythm(*steps.rhythm(rate_hz))
+    walks_on = unpaused & (flat_from[1:] == land[:-1])
     from_walk, into_walk = np.zeros((2, len(land)), dtype=np.bool_)
     from_walk[1:] = into_walk[:-1] = walks_on
-    # Beside a pause, a stride is given as much foot-flat as it has on its other side.
-    edge = round(ZUPT.edge_s * rate_hz)
-    lead = np.where(into_walk, (flat_to - land) // 2, edge)
-    tail = np.where(from_walk, (lift - flat_from) // 2, edge)
+    # Beside a pause, a stride is given as much foot-flat as it has on its other side, or as others have.
+    half_before, half_after = (lift - flat_from) // 2, (flat_to - land) // 2
+    edge = np.full(len(land), round(ZUPT.edge_s * rate_hz))
+    if unpaused.any():
+        edge = np.interp(np.arange(len(land)), np.flatnonzero(unpaused), stance[unpaused] / 2).astype(int)
+    lead, tail = np.where(into_walk, half_after, edge), np.where(from_walk, half_before, edge)
     start, end = (flat_from + lift) // 2, (land + flat_to) // 2
-    start = np.where(from_walk, start, np.maximum(lift - lead, np.where(flat_from == 0, 0, start)))
-    end = np.where(into_walk, end, np.minimum(land + tail, np.where(flat_to == samples - 1, flat_to, end)))
+    start = np.where(from_walk, start, np.maximum(lift - lead, np.where(flat_from == first, first, start)))
+    end = np.where(into_walk, end, np.minimum(land + tail, np.where(flat_to == last, last, end)))
     # A valley that the file cuts may be any lull in the swing, unless it is quiet and half a still window
     # long.
     least = half_window(rate_hz)
     quiet_before, quiet_after = (activity[each[:, QUIETEST]] < ZUPT.flat_rad_s for each in (before, after))
-    seen = (flat_from > 0) | ((lift >= least) & quiet_before)
-    seen &= (flat_to < samples - 1) | ((flat_to - land >= least) & quiet_after)
+    seen = (flat_from > first) | ((lift - first >= least) & quiet_before)
+    seen &= (flat_to < last) | ((flat_to - land >= least) & quiet_after)
+    # A gap that takes much of a slow stride's foot-flat would make it seem fast.
+    lacking = np.where((start == first) & (first > 0), lead - (lift - start), 0)
+    lacking += np.where((end == last) & (last < len(activity) - 1), tail - (end - land), 0)
+    seen &= lacking < ZUPT.cut_share * (end - start)
     return np.column_stack([flat_from, start, lift, land, end, flat_to])[seen]
 
 
@@ -187,6 +275,25 @@ def _travel(
     return left / math.sqrt(top), norm(add(position, velocity, -(end - start) * step_s / 2))
 
 
+def rough_travel_m(acc: Floats, gyr: Floats, offset: Floats, rate_hz: float, rests: Ints) -> Floats:
+    """How far the foot went between each row's two samples, at which it rests. NaN across a gap."""
+    moved_m = np.empty(len(rests))
+    _travel_all(acc, gyr, _vector(offset), rate_hz, np.repeat(rests[..., None], LAST + 1, axis=2), moved_m)
+    return moved_m * (moved_m > _drift_m(np.diff(rests).ravel() / rate_hz))
+
+
+def _vector(values: Floats) -> Vector:
+    return float(values[0]), float(values[1]), float(values[2])
+
+
+@kernel
+def _travel_all(
+    acc: Floats, gyr: Floats, gyr_offset: Vector, rate_hz: float, valleys: Ints, out: Floats
+) -> None:
+    for i in range(len(out)):
+        out[i] = _travel(acc, gyr, gyr_offset, rate_hz, valleys[i, 0], valleys[i, 1])[1]
+
+
 @routine
 def _apart_s(valleys: Ints, earlier: int, later: int, rate_hz: float) -> float:
     return float(valleys[later, FIRST] - valleys[earlier, LAST]) / rate_hz
@@ -229,13 +336,18 @@ def _pair_stances(
         landing, stepped_m, stopped, settling_m = origin + 1, 0.0, False, 0.0
         for candidate in range(origin + 1, len(valleys)):
             move_s = _apart_s(valleys, origin, candidate, rate_hz)
-            if not ZUPT.shortest_move_s <= move_s <= ZUPT.longest_move_s:
+            if not ZUPT.shortest_move_s <= move_s <= ZUPT.longest_drag_s:
                 break
+            down = _surely_down(activity, valleys, candidate, rate_hz)
+            both_down = down and _surely_down(activity, valleys, origin, rate_hz)
+            if move_s > ZUPT.longest_move_s and not both_down:
+                if down:
+                    break
+                continue
             share, distance_m = _travel(acc, gyr, gyr_offset, rate_hz, valleys[origin], valleys[candidate])
             if stopped and distance_m > stepped_m + settling_m:
                 break
-            down = _surely_down(activity, valleys, candidate, rate_hz)
-            if share < ZUPT.stopped_share or (down and _surely_down(activity, valleys, origin, rate_hz)):
+            if share < ZUPT.stopped_share or both_down:
                 landing, stepped_m, stopped = candidate, distance_m, True
                 settling_m = _may_settle_m(activity, valleys, candidate, share, rate_hz)
             if down or (stopped and settling_m == 0):
