@@ -23,7 +23,9 @@ ELSEWHERE_SHARE = 0.7
 def lost_strides(tracked: Track, spells: Ints) -> Ints:
     """Those `spells` that are strides, each with its foot-flats. A spell runs from one rest to the next."""
     strides, signals = tracked.strides, tracked.signals
-    spells = spells[(spells[:, 0] >= 0) & (spells[:, 1] < len(signals.acc))]
+    # Nearer to an end of the file, it is that which has cut the stride.
+    edge = ZUPT.surely_down_s * signals.rate_hz
+    spells = spells[(spells[:, 0] >= edge) & (spells[:, 1] < len(signals.acc) - edge)]
     count = len(strides.start)
     if not (count and len(spells)):
         return spells[:0]
