@@ -65,6 +65,6 @@ def _walked(tracked: Track, recording: Recording) -> Ints:
     # A move that borders on it and never comes to rest is its beginning or its end.
     restless = np.append(motion_flags(tracked.strides, recording.bridged)["poor_zero_velocity"], False)
     reach = round(LULL_S * recording.rate_hz)
-    around = spans.edges[runs(other)] + [-reach, reach]
+    around = spans.edges[runs(other)] + np.array([-reach, reach])
     borders = (index_in(around, spans.edges[:-1]) >= 0) | (index_in(around, spans.edges[1:]) >= 0)
     return spans.edges[runs(~other & ~(borders & restless[spans.stride]))]
