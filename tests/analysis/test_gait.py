@@ -10,7 +10,8 @@ import pytest
 from gaitee.analysis.bilateral.combine import combine_feet
 from gaitee.analysis.bilateral.step_timing import time_steps
 from gaitee.analysis.gait.bouts import find_bouts
-from gaitee.analysis.gait.parameters import find_steady, gait_columns
+from gaitee.analysis.gait.parameters import gait_columns
+from gaitee.analysis.gait.steady import find_steady
 from gaitee.analysis.gait.summary import summarise
 from gaitee.analysis.gait.tables import GAIT_RESULTS, gait_results, gait_table, stage_gait
 from gaitee.analysis.pipeline import analyze
@@ -69,7 +70,7 @@ def test_steady_strides_leave_out_starts_stops_turns_and_hesitations(raised, lon
     start_s = np.arange(14.0) + pause_s * (np.arange(14) >= 7)
     cycle_s = np.where(np.arange(14) == long, 2.0, 1.0)
     cycle_s[[0, 7] if pause_s else 0] = np.nan
-    found = find_steady(start_s, start_s + 1, cycle_s, flags(14, **raised))
+    found = find_steady(start_s, start_s + 1, cycle_s, np.ones(14), flags(14, **raised))
     assert "".join(".o"[int(each)] for each in found) == steady
 
 
