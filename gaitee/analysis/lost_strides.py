@@ -29,6 +29,11 @@ def lost_strides(tracked: Track, spells: Ints) -> Ints:
     count = len(strides.start)
     if not (count and len(spells)):
         return spells[:0]
+    offset = -np.mean([block.biases.mean[GYR_BIAS : GYR_BIAS + 3] for block in tracked.blocks], axis=0)
+    moved_m = rough_travel_m(signals.acc, signals.gyr, offset, signals.rate_hz, spells)
+    stepped = moved_m > ZUPT.shortest_step_m
+    if not stepped.any():
+        return spells[:0]
     later = np.searchsorted(strides.start, spells.mean(axis=1))
     near = np.clip(later - USUAL_OF // 2, 0, max(count - USUAL_OF, 0))[:, None] + np.arange(
         min(count, USUAL_OF)
@@ -40,8 +45,6 @@ def lost_strides(tracked: Track, spells: Ints) -> Ints:
     since = spells[:, 0] - np.append(-np.inf, strides.end)[later]
     until = np.append(strides.start, np.inf)[later] - spells[:, 1]
     share = np.where(np.maximum(since, until) < usual_samples, WITHIN_WALK_SHARE, ELSEWHERE_SHARE)
-    offset = -np.median([block.biases.mean[GYR_BIAS : GYR_BIAS + 3] for block in tracked.blocks], axis=0)
-    moved_m = rough_travel_m(signals.acc, signals.gyr, offset, signals.rate_hz, spells)
-    lost = moved_m > np.maximum(ZUPT.shortest_step_m, share * usual_m)
+    lost = stepped & (moved_m > share * usual_m)
     flats = np.outer(usual_samples - usual_move, [-1, 1]).astype(np.int64)
     return np.clip(spells + flats, 0, len(signals.acc))[lost]

@@ -43,7 +43,7 @@ def keeps_rhythm(cycle_s: Floats, usual_s: Floats) -> Bools:
 def halts_within_a_step(cycle_s: Floats, moved_m: Floats) -> Bools:
     """Which cycles only part two halves of one slow step: they are brief, and the halves add up to a step."""
     halts = np.zeros(len(cycle_s), dtype=np.bool_)
-    if len(cycle_s) < 3:
+    if len(cycle_s) < 3 or np.count_nonzero(cycle_s > RHYTHM.slow_cycle_s) < 2:
         return halts
     cycles_s = sliding_window_view(np.pad(cycle_s, 1, mode="edge"), 2 * 2 + 1)
     moves_m = sliding_window_view(np.pad(moved_m, 1, mode="edge"), 2 * 2 + 2)

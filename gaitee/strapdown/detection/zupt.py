@@ -60,15 +60,23 @@ class _FootMoves(NamedTuple):
         """Whether each move and the next lie in one stretch."""
         return np.diff(self.seen[:, 0]) == 0
 
-    def rhythm(self, rate_hz: float) -> tuple[Floats, Floats]:
-        """The cycle from each move to the next, and the walker's usual one there."""
-        lift_s, land_s = self.before[:, LAST] / rate_hz, self.after[:, FIRST] / rate_hz
+    def cycles_s(self, rate_hz: float) -> Floats:
+        """From the middle of each move to that of the next."""
         # A gap may hide a step, unless it is brief and lies within one stance.
         until, since = self.seen[:-1, 1], self.seen[1:, 0]
         in_stance = (self.after[:-1, LAST] == until) & (self.before[1:, FIRST] == since)
         known = self.gapless() | (in_stance & (since - until < ZUPT.usual_shortest_move_s * rate_hz))
-        cycle_s = np.where(known, np.diff(lift_s + land_s) / 2, np.inf)
-        return cycle_s, usual_cycle_s(cycle_s, land_s - lift_s, self.moved_m)
+        return np.where(known, np.diff(self.before[:, LAST] + self.after[:, FIRST]) / (2 * rate_hz), np.inf)
+
+    def rhythm(self, rate_hz: float) -> tuple[Floats, Floats]:
+        """Each cycle, and the walker's usual one there."""
+        cycle_s, move_s = self.cycles_s(rate_hz), (self.after[:, FIRST] - self.before[:, LAST]) / rate_hz
+        return cycle_s, usual_cycle_s(cycle_s, move_s, self.moved_m)
+
+    def follow(self, soon_s: float, rate_hz: float) -> Bools:
+        """Whether the next move comes `soon_s` after each at the latest, or else in the walker's rhythm."""
+        soon = (self.stances() < soon_s * rate_hz) & self.gapless()
+        return soon if soon.all() else soon | keeps_rhythm(*self.rhythm(rate_hz))
 
 
 def find_strides(
@@ -111,9 +119,10 @@ def _drift_m(time_s: Floats) -> Floats:
 
 def _are_steps(moves: _FootMoves, rate_hz: float) -> Bools:
     """Which moves of the foot are steps. A very short one is, between two others and beside a shuffle."""
-    steps, stance_s = moves.moved_m > ZUPT.shortest_step_m, moves.stances() / rate_hz
-    soon = (stance_s < ZUPT.longest_move_s) & moves.gapless()
-    soon |= keeps_rhythm(*moves.rhythm(rate_hz)) & (steps[:-1] | steps[1:])
+    steps = moves.moved_m > ZUPT.shortest_step_m
+    # A long stance between two very short moves is no walking, whatever its rhythm.
+    soon = moves.follow(ZUPT.longest_move_s, rate_hz)
+    soon &= (moves.stances() < ZUPT.longest_move_s * rate_hz) | steps[:-1] | steps[1:]
     shuffling = np.minimum(moves.moved_m[:-2], moves.moved_m[2:]) < ZUPT.shuffle_m
     steps[1:-1] |= shuffling & soon[:-1] & soon[1:]
     return steps
@@ -121,7 +130,7 @@ def _are_steps(moves: _FootMoves, rate_hz: float) -> Bools:
 
 def _whole_steps(steps: _FootMoves, rate_hz: float) -> _FootMoves:
     """A dragged foot may halt on its way. The moves before and after that are one step."""
-    halts = halts_within_a_step(steps.rhythm(rate_hz)[0], steps.moved_m) & steps.gapless()
+    halts = halts_within_a_step(steps.cycles_s(rate_hz), steps.moved_m) & steps.gapless()
     halts &= steps.after[1:, FIRST] - steps.before[:-1, LAST] <= ZUPT.longest_drag_s * rate_hz
     first, kept = np.flatnonzero(halts), np.ones(len(steps.moved_m), dtype=np.bool_)
     steps.after[first], kept[first + 1] = steps.after[first + 1], False
@@ -131,8 +140,10 @@ def _whole_steps(steps: _FootMoves, rate_hz: float) -> _FootMoves:
 
 def _with_one_stance(steps: _FootMoves, valleys: Ints, rate_hz: float, activity: Floats) -> _FootMoves:
     """A slow foot may wait on its toes or its heel. Two steps of one rhythm meet where it is quietest."""
-    cycle_s, usual_s = steps.rhythm(rate_hz)
     apart = (steps.before[1:, FIRST] != steps.after[:-1, FIRST]) & steps.gapless()
+    if not apart.any():
+        return steps
+    cycle_s, usual_s = steps.rhythm(rate_hz)
     for i in np.flatnonzero(apart & (cycle_s < RHYTHM.without_step_ratio * usual_s)):
         low, high = np.searchsorted(
             valleys[:, QUIETEST], [steps.after[i, QUIETEST], steps.before[i + 1, QUIETEST]]
@@ -148,9 +159,7 @@ def _borders(steps: _FootMoves, rate_hz: float, activity: Floats) -> Ints:
     """Strides meet in the middle of a foot-flat, and take only the edge of a pause."""
     before, after, (first, last) = steps.before, steps.after, steps.seen.T
     flat_from, lift, land, flat_to = before[:, FIRST], before[:, LAST], after[:, FIRST], after[:, LAST]
-    stance = steps.stances()
-    unpaused = (stance < RHYTHM.shortest_pause_s * rate_hz) & steps.gapless()
-    unpaused |= keeps_rhythm(*steps.rhythm(rate_hz))
+    stance, unpaused = steps.stances(), steps.follow(RHYTHM.shortest_pause_s, rate_hz)
     walks_on = unpaused & (flat_from[1:] == land[:-1])
     from_walk, into_walk = np.zeros((2, len(land)), dtype=np.bool_)
     from_walk[1:] = into_walk[:-1] = walks_on
