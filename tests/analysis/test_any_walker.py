@@ -58,7 +58,7 @@ def test_two_halves_of_a_slow_step_are_one_but_two_steps_between_pauses_are_two(
 
 @pytest.mark.parametrize("cycle_s", [3, 6])
 def test_a_long_stance_is_part_of_the_stride(brisk, cycle_s):
-    slow = gaitee.analyze(held(brisk, cycle_s - brisk.strides["stride_time_s"].median()))
+    slow = gaitee.analyze(held(brisk, cycle_s - brisk.strides["cycle_s"].to_numpy()[1:]))
     assert np.abs(walkers.pace_errors(slow, cycle_s)).max() < 0.02
     assert slow.summary["distance_m"] == pytest.approx(brisk.summary["distance_m"], rel=0.01)
     assert (slow.summary["bouts"], slow.summary["missing_s"]) == (1, 0)
