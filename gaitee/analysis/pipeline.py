@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from gaitee.analysis.clipped_strides import allow_for_clipping
 from gaitee.analysis.following import follow, is_off_foot
 from gaitee.analysis.gait.bouts import between_pauses
 from gaitee.analysis.gait.parameters import gait_columns
@@ -13,6 +14,7 @@ from gaitee.analysis.level_reference import Levelled, refer_to_level
 from gaitee.analysis.level_warnings import level_notices
 from gaitee.analysis.part import ChosenPart, choose_part
 from gaitee.analysis.result import Analysis, StrideFlags, Summary
+from gaitee.analysis.saturation import find_saturated, saturation_notices, unmeasured_kcal
 from gaitee.analysis.settings import Settings, choose_model, choose_recording, choose_settings
 from gaitee.analysis.strides import (
     SharedSd,
@@ -45,6 +47,7 @@ from gaitee.energy.personal import with_measured_rates
 from gaitee.energy.uptake import extent_s
 from gaitee.grade.belt_acceleration import without_belt_acceleration
 from gaitee.grade.level_points import GradeStrides
+from gaitee.strapdown.strides import Strides
 from gaitee.strapdown.tracking import Track
 
 
@@ -137,6 +140,7 @@ class _Whole(NamedTuple):
     settings: Settings
     level: ChosenLevel
     spans: Spans
+    strides: Strides  # those of the track, with what clipping does to them
     walk: GradeStrides
     levelled: Levelled
     doubted: list[Notice]
@@ -151,7 +155,8 @@ def _measure(
 ) -> _Whole:
     """`part_s` only says what a `level` of "all" speaks of."""
     rate_hz, person, model = recording.rate_hz, settings.person, settings.model
-    strides, spans = tracked.strides, account(tracked, recording.gaps)
+    strides = allow_for_clipping(tracked, by_smoother=settings.baseline is None)
+    spans = account(tracked, recording.gaps)
 
     columns = timing_columns(strides, rate_hz)
     flags = motion_flags(strides, recording.bridged)
@@ -168,7 +173,7 @@ def _measure(
     columns |= energy_columns(demand.vo2_ml_kg_min, columns["stride_time_s"], person)
     flags |= {"descent": demand.descent, "out_of_range": ~demand.covered}
     parameters = gait_columns(strides, rate_hz, flags, recording.channels == "planar")
-    found = walk, levelled, doubted, columns, parameters, flags, shared_sd
+    found = strides, walk, levelled, doubted, columns, parameters, flags, shared_sd
     return _Whole(recording, tracked, settings, level, spans, *found)
 
 
@@ -181,7 +186,9 @@ def _select(measured: _Whole, part: ChosenPart, whole: Analysis | None) -> Analy
     spans, running = measured.spans.between(part.first, part.stop), measured.flags["running"]
     timeline = timeline_table(spans, rate_hz, measured.columns, running, person)
     time_s = costed_s(spans, rate_hz, len(running))
-    margins = sensor_margins(model, person, measured.columns, running, measured.shared_sd, time_s)
+    saturated = find_saturated(measured.tracked.signals, spans)
+    below, above = sensor_margins(model, person, measured.columns, running, measured.shared_sd, time_s)
+    margins = below, above + unmeasured_kcal(saturated, timeline)
     off_foot = is_off_foot(spans)
     known = not off_foot and not np.all(spans.gap | spans.unrecognised)
 
@@ -212,6 +219,7 @@ def _select(measured: _Whole, part: ChosenPart, whole: Analysis | None) -> Analy
         # A delay is measured from the impacts of a foot, and means nothing elsewhere.
         *(each for each in recording.notices if not (off_foot and each.code == "sensors_disagree")),
         *notices(recording, summary, off_foot, tracked.scale_delay_score(), beyond_range),
+        *saturation_notices(recording.name, saturated, measured.strides.take(rows), flags["clipping"]),
         *measured.doubted,
     ]
     summary["warnings"] = as_dicts(by_importance(found))

@@ -7,6 +7,7 @@ import numpy as np
 from gaitee.analysis.level_reference import Levelled
 from gaitee.core.arrays import Bools, Floats, Ints
 from gaitee.core.flags import Flags
+from gaitee.core.statistics import Z_95
 from gaitee.energy.person import MET_ML_KG_MIN, Person
 from gaitee.grade.level_points import GradeStrides
 from gaitee.grade.terrain import terrain_grade_pct
@@ -24,6 +25,8 @@ CLIPPED_SHARE = 0.02
 RESTLESS_RAD_S, MISFIT = 1.0, 0.5
 # Several times the usual: a violent impact between samples, or a corrupt sample.
 UNCERTAIN_SD_M = 0.08
+# To a level reference, a rise that clipping hides could be anything that a leg can step.
+UNKNOWN_RISE_SD_M = 1.0
 # The pace is the median speed of a stride and this many on each side.
 PACE_REACH = 2
 # People change their gait on a slope, and with it the sensor's error, by this share of the grade.
@@ -46,23 +49,35 @@ def timing_columns(strides: Strides, rate_hz: float) -> dict[str, Floats]:
 
 
 def grade_strides(strides: Strides, rate_hz: float, flags: Flags) -> GradeStrides:
+    """A borrowed rise has its lender's error, and so its lender's pace and gait.
+
+    Any other rise that clipping hides is no evidence, and ends a loop.
+    """
+    lender, borrowed = _lenders(strides), strides.lender != 0
+    unknown = strides.rise_unknown & ~borrowed
+    # Borrowed rises err together, so their sum must not average out.
+    borrowed_sd_m = borrowed * np.sqrt(borrowed.sum()) * strides.clipped_grade_sd * strides.horizontal_m
     speed = strides.horizontal_m * rate_hz / (strides.end - strides.start)
     around = np.arange(len(speed))[:, None] + np.arange(-PACE_REACH, PACE_REACH + 1)
     return GradeStrides(
         middle_s=(strides.start + strides.end) / (2 * rate_hz),
         horizontal_m=strides.horizontal_m,
         rise_m=strides.rise_m,
-        rise_sd_m=strides.rise_sd_m,
-        sensor_sd=strides.shared_rise_sd,
-        pace_m_s=np.sort(speed.take(around, mode="clip"), axis=1)[:, PACE_REACH],
-        running=flags["running"],
+        rise_sd_m=np.where(unknown, UNKNOWN_RISE_SD_M, np.hypot(strides.rise_sd_m, borrowed_sd_m)),
+        sensor_sd=strides.shared_rise_sd[lender],
+        pace_m_s=np.sort(speed.take(around, mode="clip"), axis=1)[lender, PACE_REACH],
+        running=flags["running"][lender],
         stairs=flags["stairs"],
         turn_rad=strides.turn_rad,
         flat_pitch=np.cross(strides.up, strides.pitch_axis) @ strides.up.sum(axis=0) / max(len(speed), 1),
         heading_rad=strides.heading_rad,
-        stretch=strides.stretch,
+        stretch=strides.stretch + np.cumsum(unknown | np.append(False, unknown)[:-1]),
         unseen_s=strides.unseen_s,
     )
+
+
+def _lenders(strides: Strides) -> Ints:
+    return np.arange(len(strides.lender)) + strides.lender
 
 
 class SharedSd(NamedTuple):
@@ -76,12 +91,17 @@ class SharedSd(NamedTuple):
 def grade_columns(strides: Strides, levelled: Levelled, time_s: Floats) -> tuple[dict[str, Floats], SharedSd]:
     horizontal, horizontal_sd = strides.horizontal_m, strides.horizontal_sd_m
     rise, rise_sd, free = levelled.rise_m, strides.rise_sd_m, ~levelled.stated
+    borrowed, terrain_pct = free & (strides.lender != 0), np.zeros(len(rise))
+    # A rise that is not known gives no terrain to those that are.
+    for rows in (free & ~strides.rise_unknown, free & strides.rise_unknown & ~borrowed):
+        terrain_pct[rows] = terrain_grade_pct(horizontal[rows], rise[rows], rise_sd[rows])
+    terrain_pct[borrowed] = terrain_pct[_lenders(strides)[borrowed]]
+    rise = np.where(borrowed, terrain_pct / 100 * horizontal, rise)
     length, slope = np.hypot(horizontal, rise), rise / horizontal
-    terrain_pct = np.zeros(len(rise))
-    terrain_pct[free] = terrain_grade_pct(horizontal[free], rise[free], rise_sd[free])
+    shared_sd = np.hypot(levelled.shared_sd, free * strides.clipped_grade_sd)
     shared = SharedSd(
         strides.shared_length_sd * length / time_s,
-        np.hypot(100 * levelled.shared_sd, SLOPE_SHARE * terrain_pct),
+        np.hypot(100 * shared_sd, SLOPE_SHARE * terrain_pct),
         levelled.stated,
     )
     own_length_sd = np.hypot(horizontal * horizontal_sd, rise * rise_sd) / length
@@ -104,9 +124,11 @@ def motion_flags(strides: Strides, bridged: Ints) -> Flags:
     restless = strides.quietest > RESTLESS_RAD_S
     restless[1:] |= restless[:-1] & (strides.start[1:] == strides.end[:-1])
     restless &= ~strides.running  # a running foot rolls throughout, and is measured so
-    rise = np.abs(strides.rise_m)
+    # A rise that is not known shows stairs only by what clipping cannot account for, and never in a run.
+    doubt_m = Z_95 * strides.rise_unknown * strides.clipped_grade_sd * strides.horizontal_m
+    rise = np.where(strides.rise_unknown & strides.running, 0.0, np.abs(strides.rise_m) - doubt_m)
     return {
-        "clipping": strides.clipped_share > CLIPPED_SHARE,
+        "clipping": (strides.clipped_share > CLIPPED_SHARE) | strides.rise_unknown,
         "gap": np.searchsorted(bridged[:, 0], strides.end, "right")
         > np.searchsorted(bridged[:, 1], strides.start, "right"),
         "turn": is_turning(strides.turn_rad),

@@ -22,8 +22,6 @@ EXTRAPOLATED_SHARE = 0.25
 NOTABLE_SHORTFALL = 0.03
 
 FLAG_WARNINGS = {
-    "clipping": "went beyond the sensor's range. Their peaks were reconstructed; record with ±2000 "
-    "deg/s and ±16 g.",
     "poor_zero_velocity": (
         "lack a moment at which the foot is at rest, which makes their speed and grade doubtful. Check that "
         "the sensor is fixed firmly, and that the sample rate and the units are right."
@@ -72,7 +70,7 @@ def notices(
     yield from _sensor_notices(recording, summary["settings"]["attitude"], scale_delay_score)
     flagged = quality["flags"]
     for flag, consequence in FLAG_WARNINGS.items():
-        if flagged[flag] >= max(NOTABLE_SHARE * count, min(NOTABLE_STRIDES, count)):
+        if is_notable(flagged[flag], count):
             if flag == "descent" and summary["settings"]["model"] == "acsm":
                 consequence += " The ACSM equations are not valid there, so their energy cost comes from LCDA"
                 consequence += (
@@ -93,6 +91,10 @@ def notices(
             f"outside the range of the {summary['settings']['model']} model, so their energy is an "
             "extrapolation.",
         )
+
+
+def is_notable(flagged: int, count: int) -> bool:
+    return flagged > 0 and flagged >= max(NOTABLE_SHARE * count, min(NOTABLE_STRIDES, count))
 
 
 def _shortfall(summary: Summary) -> str:

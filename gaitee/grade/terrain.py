@@ -13,9 +13,15 @@ from gaitee.strapdown.numeric.jit import kernel
 
 
 def terrain_grade_pct(horizontal_m: Floats, rise_m: Floats, rise_sd_m: Floats) -> Floats:
+    stretch = terrain_stretches(horizontal_m, rise_m, rise_sd_m)
+    return (100 * np.bincount(stretch, rise_m) / np.bincount(stretch, horizontal_m))[stretch]
+
+
+def terrain_stretches(horizontal_m: Floats, rise_m: Floats, rise_sd_m: Floats) -> Ints:
+    """The number of each stride's stretch, from 0."""
     count = len(rise_m)
     if count == 0:
-        return np.empty(0)
+        return np.empty(0, dtype=np.int64)
     # The model ranks the strides by their noise; its size is taken from how much neighbours differ.
     grade_sd = rise_sd_m / horizontal_m
     steps = np.abs(np.diff(rise_m / horizontal_m)) / np.hypot(grade_sd[1:], grade_sd[:-1])
@@ -26,8 +32,7 @@ def terrain_grade_pct(horizontal_m: Floats, rise_m: Floats, rise_sd_m: Floats) -
     np.cumsum([weight * horizontal_m * rise_m, weight * horizontal_m**2], axis=1, out=sums[:, 1:])
     begins = np.zeros(count, dtype=np.int64)
     _partition(sums, np.zeros(count + 1), np.zeros(count + 1, dtype=np.int64), begins)
-    stretch = np.cumsum(begins) - 1
-    return (100 * np.bincount(stretch, rise_m) / np.bincount(stretch, horizontal_m))[stretch]
+    return np.cumsum(begins) - 1
 
 
 @kernel

@@ -32,6 +32,9 @@ class Strides(NamedTuple):
     unseen_s: Floats  # of walking before it, whose strides a briefer gap has cut
     nis: Floats  # the mean normalised innovation squared
     clipped_share: Floats  # its highest reconstructed peak above the sensor's range, as a share of that
+    clipped_grade_sd: Floats  # of the error that clipping adds, which no level reference removes
+    rise_unknown: Bools  # clipping hides too much of it
+    lender: Ints  # how many strides ahead lies the one whose terrain it takes; 0 if it keeps its own
     quietest: Floats  # the least activity of the foot-flat it ends in, rad/s
     up: Floats  # at its start
     forward: Floats  # its direction of travel, at its start
@@ -68,7 +71,7 @@ def name_fields(
     quietest: Floats,
     pitch_axis: Floats,
 ) -> Strides:
-    """From the columns of smoother.py and gait_events.py. Heading, shapes and gait are left for later."""
+    """From the columns of smoother.py and gait_events.py. Zeros stand for what later steps find."""
     count = len(samples)
 
     def vector(first: int) -> Floats:
@@ -92,6 +95,9 @@ def name_fields(
         unseen_s=np.zeros(count),
         nis=measured[:, smoother.NIS],
         clipped_share=measured[:, smoother.CLIPPED],
+        clipped_grade_sd=np.zeros(count),
+        rise_unknown=np.zeros(count, dtype=np.bool_),
+        lender=np.zeros(count, dtype=np.int64),
         quietest=quietest,
         up=vector(smoother.UP),
         forward=vector(smoother.FORWARD),

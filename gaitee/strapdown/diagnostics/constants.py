@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from gaitee.strapdown.sources import FIRST_SETS, chosen, numerical, physics
+from gaitee.strapdown.sources import FIRST_SETS, RUNNING_SETS, chosen, numerical, physics
 
 
 class Excerpting(NamedTuple):
@@ -210,3 +210,30 @@ class CeilingPlane(NamedTuple):
 
 
 CEILING = CeilingPlane()
+
+
+class HiddenErrors(NamedTuple):
+    """What the motion above a sensor's range does to a stride: hidden_motion.py.
+
+    Measured on real walks and runs, clipped by calculation at 2 to 16 g and at 250 to 700 deg/s.
+    """
+
+    # A peak lies on average no further above the range than this many times the range.
+    highest_ratio: float = chosen(1.5, moves="faults")
+    # The SD of the error of grade, as a share of the tilt that the hidden velocity could pass for.
+    tilt_sd_share: float = chosen(0.15, moves="faults")
+    # A runner's landing and push-off are cut alike in every stride, which reads uphill by this share of it.
+    running_tilt_share: float = chosen(0.19, RUNNING_SETS, moves="faults")
+    # The SD of the error of speed, as a share of the hidden velocity.
+    speed_sd_share: float = chosen(0.045, moves="faults")
+    # A run reads slow by this share of it.
+    running_speed_share: float = chosen(0.08, RUNNING_SETS, moves="faults")
+    # The SD of the error of grade for each radian of hidden turn, most of which the foot-flats show.
+    grade_sd_per_rad: float = chosen(0.02, moves="felius llio")
+    # The same for the length, as a share of it.
+    length_sd_per_rad: float = chosen(0.04, moves="felius llio")
+    # With this SD of grade from clipping, as much as a sensor's own error, a stride's rise is not known.
+    unknown_sd_grade: float = chosen(0.015, moves="faults")
+
+
+HIDDEN = HiddenErrors()

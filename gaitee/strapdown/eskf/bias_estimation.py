@@ -12,6 +12,8 @@ import numpy as np
 
 from gaitee.core.arrays import STANDARD_GRAVITY_M_S2, Floats, Ints
 from gaitee.strapdown.detection.static_periods import Standing
+from gaitee.strapdown.detection.zupt import END, START
+from gaitee.strapdown.diagnostics.constants import HIDDEN
 from gaitee.strapdown.eskf.constants import ESTIMATION, SCATTER, Noise
 from gaitee.strapdown.eskf.error_model import (
     ACC_BIAS,
@@ -34,6 +36,7 @@ from gaitee.strapdown.eskf.smoother import (
     SECOND_DIFFERENCE_M_S,
     Signals,
     Smoothed,
+    hidden_motion,
     smooth,
 )
 
@@ -60,7 +63,14 @@ def spread_evenly(count: int, most: int) -> Ints:
     return (2 * np.arange(chosen) + 1) * count // max(2 * chosen, 1)
 
 
+def _within_range(signals: Signals, strides: Ints) -> Ints:
+    """Without those whose rise clipping hides, if enough are left: the fit would spread their error."""
+    sound = hidden_motion(signals, strides[:, [START, END]]).grade_sd < HIDDEN.unknown_sd_grade
+    return strides[sound] if sound.sum() >= ESTIMATION.fewest_sound_strides else strides
+
+
 def first_guess(signals: Signals, strides: Ints, standing: Standing, prior: Gaussian, noise: Noise) -> Floats:
+    strides = _within_range(signals, strides)
     biases = np.append(prior.mean, np.zeros(BIAS_STATES - SENSOR_STATES))
     if (offset := standing.gyr_offset()) is not None:
         biases[GYR_BIAS : GYR_BIAS + 3] = -offset
@@ -84,6 +94,7 @@ def estimate_biases(
 
     It looks at `most` of the strides.
     """
+    strides = _within_range(signals, strides)
     sizes, weights = _scatters(signals, strides, biases, noise, most // 2)
     # Where the strides show little, they are presumed to scatter as is usual, but not to lose anything.
     scatter = float(weights @ sizes / (1 + weights.sum()))

@@ -146,6 +146,8 @@ class BiasEstimation(NamedTuple):
     first_strides: int = chosen(12, moves="all")
     # And then this many the bias states.
     fitted_strides: int = chosen(64, FIRST_SETS, moves="all but madlab pyshoe trident")
+    # Heavily clipped strides are left out of the fit if that leaves this many.
+    fewest_sound_strides: int = chosen(6, moves="faults")
     # A person's strides are alike, and so are the model's faults in them: no number of strides is worth more
     # than this many independent ones. Without the limit, the bias states would soak up those faults.
     most_independent_strides: int = chosen(10, FIRST_SETS, moves="all")

@@ -13,6 +13,7 @@ import numpy as np
 
 from gaitee.core.arrays import Floats, Ints
 from gaitee.strapdown.detection.zupt import END, FLAT_FROM, FLAT_TO, LAND, START
+from gaitee.strapdown.diagnostics.hidden_motion import HiddenMotion, hidden_area
 from gaitee.strapdown.diagnostics.saturation import reconstruct
 from gaitee.strapdown.eskf import kalman
 from gaitee.strapdown.eskf.bias_jacobians import COLUMNS, DISPLACEMENT, FORCING_SIZE, JACOBIAN_SIZE, entry
@@ -85,6 +86,15 @@ class Signals(NamedTuple):
     acc_limits: Floats
     gyr_limits: Floats
     gravity_m_s2: float
+
+
+def hidden_motion(signals: Signals, borders: Ints) -> HiddenMotion:
+    """What lay above the sensors' ranges, between each pair of `borders`."""
+    return HiddenMotion(
+        hidden_area(signals.acc, signals.acc_limits, borders, signals.rate_hz),
+        hidden_area(signals.gyr, signals.gyr_limits, borders, signals.rate_hz),
+        (borders[:, 1] - borders[:, 0]) / signals.rate_hz,
+    )
 
 
 class Smoothed(NamedTuple):

@@ -1,0 +1,113 @@
+"""What a saturated sensor means for the totals, and the warning that says so."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gaitee.analysis.timeline import Spans
+from gaitee.analysis.warnings import is_notable
+from gaitee.core.arrays import STANDARD_GRAVITY_M_S2, Bools, Floats, runs
+from gaitee.core.errors import Notice
+from gaitee.core.messages import say
+from gaitee.strapdown.eskf.smoother import Signals, hidden_motion
+from gaitee.strapdown.strides import Strides
+
+# Time without strides is looked at in cells about as long as a stride.
+CELL_S = 1.0
+# A stamp or a knock saturates a sensor for a moment; this many strides or cells in a row are movement.
+IN_A_ROW = 3
+# Strides of unknown rise that make up this share of the distance are named, however they are scattered.
+NOTABLE_SHARE = 0.02
+# A factory calibration moves the end of a range by up to this share.
+RANGE_TOLERANCE = 0.08
+
+
+class _Sensor(NamedTuple):
+    name: str
+    unit: str
+    in_si: float
+    ranges: tuple[int, ...]  # the last is the widest that most sensors have
+    beyond: str  # the remedy from there on
+
+
+ACCELEROMETER = _Sensor(
+    "accelerometer",
+    "g",
+    STANDARD_GRAVITY_M_S2,
+    (2, 4, 8, 16),
+    "Use an accelerometer with a wider range, or a place or fixing with a softer impact, such as the instep.",
+)
+GYROSCOPE = _Sensor(
+    "gyroscope", "deg/s", np.pi / 180, (250, 500, 1000, 2000), "Use a gyroscope with a wider range."
+)
+
+
+class Saturated(NamedTuple):
+    """Of a recording or a part of it."""
+
+    ranges: dict[_Sensor, float]  # at which each sensor saturated, in its own unit
+    unmeasured_s: float  # in which one did, and no stride was found
+
+
+def find_saturated(signals: Signals, spans: Spans) -> Saturated:
+    """A stride that is clipped far enough never comes to rest, and passes for rest or for other movement."""
+    if np.isinf(signals.acc_limits).all() and np.isinf(signals.gyr_limits).all():
+        return Saturated({}, 0.0)
+    edges = np.union1d(spans.edges, np.arange(spans.edges[0], spans.edges[-1], round(CELL_S * signals.rate_hz)))
+    hidden = hidden_motion(signals, np.column_stack([edges[:-1], edges[1:]]))
+    strideless = spans.stride[np.searchsorted(spans.edges, edges[:-1], "right") - 1] < 0
+    unmeasured_s = float(hidden.time_s @ (strideless & (hidden.velocity_m_s + hidden.turn_rad > 0)))
+    seen = (ACCELEROMETER, signals.acc_limits, hidden.velocity_m_s), (GYROSCOPE, signals.gyr_limits, hidden.turn_rad)
+    ranges = {sensor: _range(sensor, limits) for sensor, limits, areas in seen if areas.any()}
+    return Saturated(ranges, unmeasured_s if unmeasured_s >= IN_A_ROW * CELL_S else 0.0)
+
+
+def _range(sensor: _Sensor, limits: Floats) -> float:
+    seen = float(np.median(limits[np.isfinite(limits)])) / sensor.in_si
+    usual = [each for each in sensor.ranges if abs(seen / each - 1) < RANGE_TOLERANCE]
+    return usual[0] if usual else float(f"{seen:.2g}")
+
+
+def unmeasured_kcal(saturated: Saturated, timeline: pd.DataFrame) -> float:
+    """What the strides that were not found may have cost. They are the hardest, so they take the top rate."""
+    if not saturated.unmeasured_s:
+        return 0.0
+    rates = (timeline["kcal"] / (timeline["end_s"] - timeline["start_s"])).to_numpy()
+    return saturated.unmeasured_s * float(np.max(np.nan_to_num(rates)))
+
+
+def saturation_notices(name: str, saturated: Saturated, strides: Strides, flagged: Bools) -> Iterator[Notice]:
+    """`flagged` are the `strides` with the flag `clipping`."""
+    unknown, count = strides.rise_unknown, len(flagged)
+    hides_rise = np.any(np.diff(runs(unknown)) >= IN_A_ROW) or (
+        strides.horizontal_m @ unknown > NOTABLE_SHARE * strides.horizontal_m.sum()
+    )
+    if not saturated.ranges or not (hides_rise or saturated.unmeasured_s or is_notable(flagged.sum(), count)):
+        return
+    which = " and its ".join(f"{sensor.name} at {seen:g} {sensor.unit}" for sensor, seen in saturated.ranges.items())
+    parts = [f"{name} saturated its {which}" + (f", in {flagged.sum()} of {count} strides." if count else ".")]
+    parts += _consequences(strides)
+    if saturated.unmeasured_s:
+        parts.append(
+            f"It also did so for {saturated.unmeasured_s:.0f} s in which no stride was found, so distance and "
+            "energy may be too low."
+        )
+    for sensor, seen in saturated.ranges.items():
+        widest = sensor.ranges[-1]
+        parts.append(f"Set the {sensor.name} to ±{widest} {sensor.unit}." if seen < widest else sensor.beyond)
+    yield Notice("clipping", " ".join(parts))
+
+
+def _consequences(strides: Strides) -> Iterator[str]:
+    borrowed = strides.lender != 0
+    kept = strides.rise_unknown & ~borrowed
+    if len(kept) and not strides.rise_unknown.any():
+        yield "Their peaks were reconstructed."
+    if borrowed.any():
+        yield f"The rise of {borrowed.sum()} is not known, and they take the grade of the strides around them."
+    if kept.any():
+        margin = 196 * np.average(strides.clipped_grade_sd[kept], weights=strides.horizontal_m[kept])
+        whose = "No stride's rise is known, so the" if kept.all() else f"For {kept.sum()}, nothing tells the ground: their"
+        yield f"{whose} grade may be off by {margin:.0f} percentage points, and the energy with it."
