@@ -10,18 +10,18 @@ from typing import NamedTuple
 import numpy as np
 
 from gaitee.core.arrays import Bools, Floats, Ints
-from gaitee.core.statistics import Z_95
 from gaitee.grade.constants import TERRAIN
 from gaitee.grade.terrain import terrain_stretches
 from gaitee.strapdown.diagnostics.constants import HIDDEN
+from gaitee.strapdown.diagnostics.hidden_motion import HiddenMotion
 from gaitee.strapdown.eskf.constants import STRIDE
 from gaitee.strapdown.eskf.smoother import hidden_motion
 from gaitee.strapdown.strides import Strides
 from gaitee.strapdown.tracking import Track
 
-# A peak can pass the range between two samples, so a stride is as doubtful as the mean of itself and this
-# many on each side, if that is more.
-DOUBT_REACH = 2
+# Where the samples fall on a peak is chance, so what a stride hides shows better in the mean of itself and
+# this many on each side.
+DOUBT_REACH = 3
 # The ground is much the same for this many strides, and no longer after a turn of this size.
 ALIKE_STRIDES, ALIKE_TURN_RAD = 15.0, np.pi / 2
 # Further apart, grades differ with this standard deviation.
@@ -35,24 +35,30 @@ OTHER_GROUND_SDS = 4.0
 
 def allow_for_clipping(tracked: Track, by_smoother: bool) -> Strides:
     """The track's strides. The usual error of a clipped run is known only if measured `by_smoother`."""
-    strides = tracked.strides
-    hidden = hidden_motion(tracked.signals, strides.borders)
-    if not (hidden.velocity_m_s.any() or hidden.turn_rad.any()):
+    strides, running = tracked.strides, tracked.strides.running
+    own = hidden_motion(tracked.signals, strides.borders)
+    if not (own.velocity_m_s.any() or own.turn_rad.any()):
         return strides
-    too_steep = HIDDEN.running_tilt_share * hidden.tilt * strides.running
-    too_short_m = HIDDEN.running_speed_share * hidden.velocity_m_s * hidden.time_s * strides.running
-    error = np.hypot(hidden.grade_sd, too_steep)
-    unknown = np.maximum(error, _mean_around(error, strides.running)) >= HIDDEN.unknown_sd_grade
+    usual = HiddenMotion(
+        _mean_around(own.velocity_m_s, running), _mean_around(own.turn_rad, running), own.time_s
+    )
+    most = HiddenMotion(*np.maximum(own, usual))
+    unknown = most.grade_sd >= HIDDEN.unknown_sd_grade
+    unknown |= running & (most.tilt >= HIDDEN.unknown_running_grade)
 
-    # Mildly clipped strides stay as they were measured, and their usual error goes into the interval.
+    # A clipped run reads too steep and too short. If its rise is known, it stays as it was measured, and that
+    # goes into its standard deviations instead.
+    too_steep = running * HIDDEN.running_tilt_share * usual.tilt
+    too_short_m = running * HIDDEN.running_speed_share * usual.velocity_m_s * own.time_s
     mended = unknown & by_smoother
     horizontal_m = strides.horizontal_m + mended * too_short_m
-    length_sd = np.hypot(hidden.length_sd(horizontal_m), ~mended * too_short_m / horizontal_m)
+    mended_rise_m = horizontal_m * (strides.rise_m / strides.horizontal_m - too_steep)
+    length_sd = np.hypot(most.length_sd(horizontal_m), ~mended * too_short_m / horizontal_m)
     strides = strides._replace(
         horizontal_m=horizontal_m,
-        rise_m=horizontal_m * (strides.rise_m / strides.horizontal_m - mended * too_steep),
+        rise_m=np.where(mended, mended_rise_m, strides.rise_m),
         shared_length_sd=np.hypot(strides.shared_length_sd, length_sd),
-        clipped_grade_sd=np.hypot(hidden.grade_sd, ~mended * too_steep),
+        clipped_grade_sd=np.hypot(most.grade_sd, ~mended * too_steep),
         rise_unknown=unknown,
     )
     return borrow_terrain(strides)
@@ -60,7 +66,7 @@ def allow_for_clipping(tracked: Track, by_smoother: bool) -> Strides:
 
 def _mean_around(values: Floats, running: Bools) -> Floats:
     """Over the neighbours of the same gait."""
-    around = np.clip(np.arange(len(values))[:, None] + np.arange(-DOUBT_REACH, DOUBT_REACH + 1), 0, None)
+    around = np.arange(len(values))[:, None] + np.arange(-DOUBT_REACH, DOUBT_REACH + 1)
     alike = running.take(around, mode="clip") == running[:, None]
     return np.average(values.take(around, mode="clip"), axis=1, weights=alike)
 
@@ -80,7 +86,11 @@ def _ground(strides: Strides, rows: Ints, apart: Bools | bool = False) -> _Groun
     clipped_m = strides.clipped_grade_sd[rows] * length_m
     begins = np.diff(terrain_stretches(length_m, rise_m, np.hypot(sd_m, clipped_m)), prepend=-1) > 0
     stretch = np.cumsum(begins | apart) - 1
-    sums_m = np.bincount(stretch, rise_m), np.sqrt(np.bincount(stretch, sd_m**2)), np.bincount(stretch, clipped_m)
+    sums_m = (
+        np.bincount(stretch, rise_m),
+        np.sqrt(np.bincount(stretch, sd_m**2)),
+        np.bincount(stretch, clipped_m),
+    )
     return _Ground(stretch, *(np.array(sums_m) / np.bincount(stretch, length_m))[:, stretch])
 
 
@@ -99,17 +109,21 @@ def borrow_terrain(strides: Strides) -> Strides:
         return (np.bincount(own.stretch, values) / np.bincount(own.stretch))[own.stretch]
 
     own_sd, lent_sd = np.hypot(own.sd, own.clipped_sd), lent_sd[best]
-    off = np.abs(own.grade - mean(lent.grade[best]))
-    off_sds = off / np.hypot(own_sd, mean(lent.sd[best]))
-    borrows = (mean(lent_sd) < own_sd) & (off_sds * mean(far) < Z_95)
-    borrows &= (off_sds < OTHER_GROUND_SDS) | (mean(strides.running[unknown] * 1.0) > 0.5)
-    ground_sd = far * np.hypot(off, np.minimum(own_sd, GROUND_SD))
+    off, running = np.abs(own.grade - mean(lent.grade[best])), mean(1.0 * strides.running[unknown]) > 0.5
+    # Near a lender the ground seldom changes just where the clipping begins, and a sprint's error has long
+    # tails. Far from one the reading counts for more, until both have even odds.
+    borrows = mean(far) ** 2 * off < own_sd
+    borrows &= running | (off < OTHER_GROUND_SDS * own_sd)
+    # Whichever is taken, the other may have been right.
+    borrowed_sd = np.sqrt(lent_sd**2 + far / 2 * off**2 + (far * np.minimum(own_sd, GROUND_SD)) ** 2)
+    doubt = running * (1 - mean(far)) ** 2 * off
+    borrows &= mean(lent_sd) < np.hypot(own_sd, doubt)
 
     rows = unknown[borrows]
     rise_m, grade_sd, lender = strides.rise_m.copy(), strides.clipped_grade_sd.copy(), strides.lender.copy()
     rise_m[rows] = lent.grade[best[borrows]] * strides.horizontal_m[rows]
-    grade_sd[rows] = np.hypot(lent_sd, ground_sd)[borrows]
     lender[rows] = known[best[borrows]] - rows
+    grade_sd[unknown] = np.where(borrows, borrowed_sd, np.hypot(grade_sd[unknown], doubt))
     return strides._replace(rise_m=rise_m, clipped_grade_sd=grade_sd, lender=lender)
 
 

@@ -10,14 +10,14 @@ from gaitee.analysis.timeline import Spans
 from gaitee.analysis.warnings import is_notable
 from gaitee.core.arrays import STANDARD_GRAVITY_M_S2, Bools, Floats, runs
 from gaitee.core.errors import Notice
-from gaitee.core.messages import say
+from gaitee.core.statistics import Z_95
 from gaitee.strapdown.eskf.smoother import Signals, hidden_motion
 from gaitee.strapdown.strides import Strides
 
 # Time without strides is looked at in cells about as long as a stride.
 CELL_S = 1.0
-# A stamp or a knock saturates a sensor for a moment; this many strides or cells in a row are movement.
-IN_A_ROW = 3
+# A stamp or a knock saturates a sensor for a moment; it takes this many strides in a row, or cells.
+FEWEST = 3
 # Strides of unknown rise that make up this share of the distance are named, however they are scattered.
 NOTABLE_SHARE = 0.02
 # A factory calibration moves the end of a range by up to this share.
@@ -55,13 +55,18 @@ def find_saturated(signals: Signals, spans: Spans) -> Saturated:
     """A stride that is clipped far enough never comes to rest, and passes for rest or for other movement."""
     if np.isinf(signals.acc_limits).all() and np.isinf(signals.gyr_limits).all():
         return Saturated({}, 0.0)
-    edges = np.union1d(spans.edges, np.arange(spans.edges[0], spans.edges[-1], round(CELL_S * signals.rate_hz)))
+    edges = np.union1d(
+        spans.edges, np.arange(spans.edges[0], spans.edges[-1], round(CELL_S * signals.rate_hz))
+    )
     hidden = hidden_motion(signals, np.column_stack([edges[:-1], edges[1:]]))
     strideless = spans.stride[np.searchsorted(spans.edges, edges[:-1], "right") - 1] < 0
     unmeasured_s = float(hidden.time_s @ (strideless & (hidden.velocity_m_s + hidden.turn_rad > 0)))
-    seen = (ACCELEROMETER, signals.acc_limits, hidden.velocity_m_s), (GYROSCOPE, signals.gyr_limits, hidden.turn_rad)
+    seen = (
+        (ACCELEROMETER, signals.acc_limits, hidden.velocity_m_s),
+        (GYROSCOPE, signals.gyr_limits, hidden.turn_rad),
+    )
     ranges = {sensor: _range(sensor, limits) for sensor, limits, areas in seen if areas.any()}
-    return Saturated(ranges, unmeasured_s if unmeasured_s >= IN_A_ROW * CELL_S else 0.0)
+    return Saturated(ranges, unmeasured_s if unmeasured_s >= FEWEST * CELL_S else 0.0)
 
 
 def _range(sensor: _Sensor, limits: Floats) -> float:
@@ -80,34 +85,44 @@ def unmeasured_kcal(saturated: Saturated, timeline: pd.DataFrame) -> float:
 
 def saturation_notices(name: str, saturated: Saturated, strides: Strides, flagged: Bools) -> Iterator[Notice]:
     """`flagged` are the `strides` with the flag `clipping`."""
-    unknown, count = strides.rise_unknown, len(flagged)
-    hides_rise = np.any(np.diff(runs(unknown)) >= IN_A_ROW) or (
-        strides.horizontal_m @ unknown > NOTABLE_SHARE * strides.horizontal_m.sum()
+    unknown, length_m = strides.rise_unknown, strides.horizontal_m
+    hides_rise = (
+        np.any(np.diff(runs(unknown)) >= FEWEST) or length_m @ unknown > NOTABLE_SHARE * length_m.sum()
     )
-    if not saturated.ranges or not (hides_rise or saturated.unmeasured_s or is_notable(flagged.sum(), count)):
+    notable = hides_rise or saturated.unmeasured_s or is_notable(int(flagged.sum()), len(flagged))
+    if not (saturated.ranges and notable):
         return
-    which = " and its ".join(f"{sensor.name} at {seen:g} {sensor.unit}" for sensor, seen in saturated.ranges.items())
-    parts = [f"{name} saturated its {which}" + (f", in {flagged.sum()} of {count} strides." if count else ".")]
-    parts += _consequences(strides)
-    if saturated.unmeasured_s:
-        parts.append(
-            f"It also did so for {saturated.unmeasured_s:.0f} s in which no stride was found, so distance and "
-            "energy may be too low."
-        )
-    for sensor, seen in saturated.ranges.items():
-        widest = sensor.ranges[-1]
-        parts.append(f"Set the {sensor.name} to ±{widest} {sensor.unit}." if seen < widest else sensor.beyond)
-    yield Notice("clipping", " ".join(parts))
+    which = " and its ".join(
+        f"{each.name} at {seen:g} {each.unit}" for each, seen in saturated.ranges.items()
+    )
+    where = [f"in {flagged.sum()} of {len(flagged)} strides"] if flagged.any() else []
+    where += [f"for {saturated.unmeasured_s:.0f} s in which no stride was found"] * bool(
+        saturated.unmeasured_s
+    )
+    remedies = (
+        f"Set the {each.name} to ±{each.ranges[-1]} {each.unit}." if seen < each.ranges[-1] else each.beyond
+        for each, seen in saturated.ranges.items()
+    )
+    cause = f"{name} saturated its {which}, {' and '.join(where)}."
+    yield Notice("clipping", " ".join([cause, *_consequences(saturated, strides), *remedies]))
 
 
-def _consequences(strides: Strides) -> Iterator[str]:
+def _consequences(saturated: Saturated, strides: Strides) -> Iterator[str]:
     borrowed = strides.lender != 0
     kept = strides.rise_unknown & ~borrowed
-    if len(kept) and not strides.rise_unknown.any():
-        yield "Their peaks were reconstructed."
+    if saturated.unmeasured_s:
+        yield "Distance and energy lack any strides of that time."
     if borrowed.any():
-        yield f"The rise of {borrowed.sum()} is not known, and they take the grade of the strides around them."
+        yield f"For {borrowed.sum()} stride(s) the rise is not known, and the grade is that of others nearby."
     if kept.any():
-        margin = 196 * np.average(strides.clipped_grade_sd[kept], weights=strides.horizontal_m[kept])
-        whose = "No stride's rise is known, so the" if kept.all() else f"For {kept.sum()}, nothing tells the ground: their"
-        yield f"{whose} grade may be off by {margin:.0f} percentage points, and the energy with it."
+        margin = 100 * Z_95 * np.average(strides.clipped_grade_sd[kept], weights=strides.horizontal_m[kept])
+        whose = (
+            "No stride's rise is known"
+            if kept.all()
+            else f"For {kept.sum()} stride(s) nothing shows the rise"
+        )
+        yield f"{whose}, so the grade may be off by a further {margin:.1f} percentage points either way."
+    if strides.rise_unknown.any():
+        yield "The intervals of speed, grade and energy were widened."
+    elif not saturated.unmeasured_s:
+        yield "The peaks were reconstructed, and the intervals allow for what that leaves."

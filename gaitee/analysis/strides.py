@@ -12,6 +12,7 @@ from gaitee.energy.person import MET_ML_KG_MIN, Person
 from gaitee.grade.level_points import GradeStrides
 from gaitee.grade.terrain import terrain_grade_pct
 from gaitee.strapdown.detection.turns import is_turning
+from gaitee.strapdown.diagnostics.constants import HIDDEN
 from gaitee.strapdown.eskf.constants import STRIDE
 from gaitee.strapdown.strides import Strides
 
@@ -51,19 +52,19 @@ def timing_columns(strides: Strides, rate_hz: float) -> dict[str, Floats]:
 def grade_strides(strides: Strides, rate_hz: float, flags: Flags) -> GradeStrides:
     """A borrowed rise has its lender's error, and so its lender's pace and gait.
 
-    Any other rise that clipping hides is no evidence, and ends a loop.
+    Any other rise that is far in doubt from clipping is no evidence, and ends a loop.
     """
-    lender, borrowed = _lenders(strides), strides.lender != 0
-    unknown = strides.rise_unknown & ~borrowed
-    # Borrowed rises err together, so their sum must not average out.
-    borrowed_sd_m = borrowed * np.sqrt(borrowed.sum()) * strides.clipped_grade_sd * strides.horizontal_m
+    lender, unknown, clipped_sd = _lenders(strides), strides.rise_unknown, strides.clipped_grade_sd
+    worthless = unknown & (strides.lender == 0) & (clipped_sd >= HIDDEN.unknown_sd_grade)
+    # Unknown rises err together, so their sum must not average out.
+    together_m = unknown * np.sqrt(unknown.sum()) * clipped_sd * strides.horizontal_m
     speed = strides.horizontal_m * rate_hz / (strides.end - strides.start)
     around = np.arange(len(speed))[:, None] + np.arange(-PACE_REACH, PACE_REACH + 1)
     return GradeStrides(
         middle_s=(strides.start + strides.end) / (2 * rate_hz),
         horizontal_m=strides.horizontal_m,
         rise_m=strides.rise_m,
-        rise_sd_m=np.where(unknown, UNKNOWN_RISE_SD_M, np.hypot(strides.rise_sd_m, borrowed_sd_m)),
+        rise_sd_m=np.where(worthless, UNKNOWN_RISE_SD_M, np.hypot(strides.rise_sd_m, together_m)),
         sensor_sd=strides.shared_rise_sd[lender],
         pace_m_s=np.sort(speed.take(around, mode="clip"), axis=1)[lender, PACE_REACH],
         running=flags["running"][lender],
@@ -71,7 +72,7 @@ def grade_strides(strides: Strides, rate_hz: float, flags: Flags) -> GradeStride
         turn_rad=strides.turn_rad,
         flat_pitch=np.cross(strides.up, strides.pitch_axis) @ strides.up.sum(axis=0) / max(len(speed), 1),
         heading_rad=strides.heading_rad,
-        stretch=strides.stretch + np.cumsum(unknown | np.append(False, unknown)[:-1]),
+        stretch=strides.stretch + np.cumsum(worthless | np.append(False, worthless)[:-1]),
         unseen_s=strides.unseen_s,
     )
 

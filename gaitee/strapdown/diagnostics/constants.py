@@ -223,17 +223,20 @@ class HiddenErrors(NamedTuple):
     # The SD of the error of grade, as a share of the tilt that the hidden velocity could pass for.
     tilt_sd_share: float = chosen(0.15, moves="faults")
     # A runner's landing and push-off are cut alike in every stride, which reads uphill by this share of it.
-    running_tilt_share: float = chosen(0.19, RUNNING_SETS, moves="faults")
+    running_tilt_share: float = chosen(0.22, RUNNING_SETS, moves="faults")
     # The SD of the error of speed, as a share of the hidden velocity.
     speed_sd_share: float = chosen(0.045, moves="faults")
     # A run reads slow by this share of it.
-    running_speed_share: float = chosen(0.08, RUNNING_SETS, moves="faults")
+    running_speed_share: float = chosen(0.085, RUNNING_SETS, moves="faults")
     # The SD of the error of grade for each radian of hidden turn, most of which the foot-flats show.
     grade_sd_per_rad: float = chosen(0.02, moves="felius llio")
     # The same for the length, as a share of it.
     length_sd_per_rad: float = chosen(0.04, moves="felius llio")
     # With this SD of grade from clipping, as much as a sensor's own error, a stride's rise is not known.
     unknown_sd_grade: float = chosen(0.015, moves="faults")
+    # Nor is it in a run if the hidden velocity could pass for this tilt: a runner's impact can be far higher
+    # than its flanks show. One sample above 16 g at 200 Hz is enough.
+    unknown_running_grade: float = chosen(0.025, RUNNING_SETS, moves="faults")
 
 
 HIDDEN = HiddenErrors()
