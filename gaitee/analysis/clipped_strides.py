@@ -109,7 +109,10 @@ def borrow_terrain(strides: Strides) -> Strides:
         return (np.bincount(own.stretch, values) / np.bincount(own.stretch))[own.stretch]
 
     own_sd, lent_sd = np.hypot(own.sd, own.clipped_sd), lent_sd[best]
-    off, running = np.abs(own.grade - mean(lent.grade[best])), mean(strides.running[unknown].astype(float)) > 0.5
+    off, running = (
+        np.abs(own.grade - mean(lent.grade[best])),
+        mean(strides.running[unknown].astype(float)) > 0.5,
+    )
     # Near a lender the ground seldom changes just where the clipping begins, and a sprint's error has long
     # tails. Far from one the reading counts for more, until both have even odds.
     borrows = mean(far) ** 2 * off < own_sd

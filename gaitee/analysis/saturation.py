@@ -11,6 +11,7 @@ from gaitee.analysis.warnings import is_notable
 from gaitee.core.arrays import STANDARD_GRAVITY_M_S2, Bools, Floats, runs
 from gaitee.core.errors import Notice
 from gaitee.core.statistics import Z_95
+from gaitee.strapdown.diagnostics.constants import SATURATION
 from gaitee.strapdown.eskf.smoother import Signals, hidden_motion
 from gaitee.strapdown.strides import Strides
 
@@ -20,15 +21,16 @@ CELL_S = 1.0
 FEWEST = 3
 # Strides of unknown rise that make up this share of the distance are named, however they are scattered.
 NOTABLE_SHARE = 0.02
-# A factory calibration moves the end of a range by up to this share.
-RANGE_TOLERANCE = 0.08
+# A factory calibration, or a filter, moves the end of a range by up to this share.
+RANGE_TOLERANCE = 0.09
 
 
 class _Sensor(NamedTuple):
     name: str
     unit: str
     in_si: float
-    ranges: tuple[int, ...]  # the last is the widest that most sensors have
+    ranges: tuple[float, ...]  # that such sensors are made with
+    advised: float  # the widest that most of them have
     beyond: str  # the remedy from there on
 
 
@@ -36,11 +38,17 @@ ACCELEROMETER = _Sensor(
     "accelerometer",
     "g",
     STANDARD_GRAVITY_M_S2,
-    (2, 4, 8, 16),
-    "Use an accelerometer with a wider range, or a place or fixing with a softer impact, such as the instep.",
+    SATURATION.acc_ranges_ratio,
+    16,
+    "Use an accelerometer with a wider range, or a place or fixing with a softer impact.",
 )
 GYROSCOPE = _Sensor(
-    "gyroscope", "deg/s", np.pi / 180, (250, 500, 1000, 2000), "Use a gyroscope with a wider range."
+    "gyroscope",
+    "deg/s",
+    np.pi / 180,
+    SATURATION.gyr_ranges_deg_s,
+    2000,
+    "Use a gyroscope with a wider range.",
 )
 
 
@@ -100,7 +108,7 @@ def saturation_notices(name: str, saturated: Saturated, strides: Strides, flagge
         saturated.unmeasured_s
     )
     remedies = (
-        f"Set the {each.name} to ±{each.ranges[-1]} {each.unit}." if seen < each.ranges[-1] else each.beyond
+        f"Set the {each.name} to ±{each.advised} {each.unit}." if seen < each.advised else each.beyond
         for each, seen in saturated.ranges.items()
     )
     cause = f"{name} saturated its {which}, {' and '.join(where)}."

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from gaitee.strapdown.diagnostics.saturation import gyr_limits, reconstruct
+from gaitee.strapdown.diagnostics.hidden_motion import hidden_area
+from gaitee.strapdown.diagnostics.saturation import acc_limits, gyr_limits, reconstruct
 from gaitee.strapdown.numeric.jit import read_only
 
 
@@ -60,3 +61,26 @@ def test_single_clipped_samples_are_found_also_after_the_axes_were_mixed(mixing)
 def test_unclipped_spikes_are_no_ceiling_even_if_repeated_or_coarse():
     for samples in (spikes(), np.tile(spikes(), (9, 1)), spikes().round(1)):
         assert np.isinf(limits_of(samples)).all()
+
+
+@pytest.mark.parametrize("peak", [1.05, 1.2, 1.6])
+def test_the_hidden_area_is_about_what_was_cut_off(peak):
+    true = waves(7.0 * peak)
+    clipped = read_only(np.clip(true, -7, 7))
+    halves = hidden_area(clipped, gyr_limits(clipped), np.array([[0, 1000], [1000, 2000]]), 200.0)
+    cut_off = np.abs(true - clipped).reshape(2, -1).sum(axis=1) / 200
+    assert np.all((halves > cut_off) & (halves < 2.5 * cut_off))
+
+
+def test_a_peak_beside_a_gap_hides_a_finite_area():
+    samples = np.zeros((20, 3))
+    samples[8:10, 0], samples[10:12] = 7.0, np.nan
+    assert 0 < hidden_area(samples, np.full((3, 2), 7.0), np.array([[0, 20]]), 200.0)[0] < 1
+
+
+def test_an_accelerometer_that_filters_its_clipped_readings_is_found_and_round_peaks_are_not():
+    range_m_s2, rng = 8 * 9.80665, np.random.default_rng(2)
+    ringing = np.clip(waves(1.5 * range_m_s2), -range_m_s2, range_m_s2) + rng.normal(0, 1.5, (2000, 3))
+    assert acc_limits(ringing)[0] == pytest.approx(range_m_s2, rel=0.08)
+    for peak in np.linspace(0.9, 1.5, 25):
+        assert np.isinf(acc_limits(waves(peak * range_m_s2) + rng.normal(0, 0.1, (2000, 3)))).all()

@@ -164,6 +164,17 @@ class Saturation(NamedTuple):
     plateau_samples: int = chosen(4, moves="gym llio pyshoe")
     # It takes this many plateaus, or repeats of the top value, to show a limit.
     fewest_plateaus: int = chosen(2, moves="llio pyshoe xio")
+    # The ranges that accelerometers are made with, as multiples of gravity.
+    acc_ranges_ratio: tuple[float, ...] = physics((2.0, 4.0, 8.0, 16.0, 32.0))
+    # Where an accelerometer filters its clipped readings, most ring within this much of the range.
+    ringing_share: float = chosen(0.07, moves="faults")
+    # And none overshoots it by this much.
+    overshoot_share: float = chosen(0.5, moves="faults")
+    # Those samples outnumber the ones in an equal band below by this factor. A round peak reaches 1 + √2 at
+    # most, and real feet 1.4.
+    piled_ratio: float = chosen(2.7, moves="faults")
+    # It takes this many of them.
+    fewest_piled: int = chosen(40, moves="faults")
     # Cubics through steep flanks overshoot; no peak is taken to be higher than this above the range.
     largest_excess_share: float = chosen(0.5, FIRST_SETS, moves="felius llio")
     # A spike with one sample at the limit has no flanks to continue. It is given this share of its height

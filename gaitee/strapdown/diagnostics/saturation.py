@@ -3,31 +3,42 @@
 A broad clipped peak shows as a plateau. Short ones show by where they lie: samples that the chip clipped on
 one axis all have the same value there. A factory calibration then adds a little of the other two axes, so
 they differ, but they still lie exactly on one plane, the ceiling, and nothing lies above it. The peaks of a
-movement have no reason to do so.
+movement have no reason to do so. A filter after the clipping leaves neither, but the samples still pile up at
+the end of the range.
 """
 
 import numpy as np
 
-from gaitee.core.arrays import Floats, Ints
+from gaitee.core.arrays import STANDARD_GRAVITY_M_S2, Floats, Ints
 from gaitee.strapdown.diagnostics.constants import CEILING, SATURATION
 from gaitee.strapdown.numeric.jit import kernel, read_only, routine
 from gaitee.strapdown.numeric.quaternions import ZERO, Vector, add, cross, dot, put, row, scale
 
 
 def acc_limits(acc: Floats) -> Floats:
-    return find_limits(acc, SATURATION.smallest_acc_range_m_s2)
+    acc = read_only(acc)
+    peaks = _peaks(acc)
+    limits = _find_limits(acc, *peaks, SATURATION.smallest_acc_range_m_s2)
+    return limits if np.isfinite(limits).any() else _filtered_limits(acc, peaks[1])
 
 
 def gyr_limits(gyr: Floats) -> Floats:
-    return find_limits(gyr, SATURATION.smallest_gyr_range_rad_s, np.radians(SATURATION.gyr_ranges_deg_s))
+    gyr, ranges = read_only(gyr), np.radians(SATURATION.gyr_ranges_deg_s)
+    return _find_limits(gyr, *_peaks(gyr), SATURATION.smallest_gyr_range_rad_s, ranges)
 
 
-def find_limits(samples: Floats, smallest: float, usual_ranges: Floats | None = None) -> Floats:
-    """For each axis, the size from which positive and negative values are clipped; inf where they are not."""
-    samples = read_only(samples)
+def _peaks(samples: Floats) -> tuple[Ints, Floats]:
+    """The rows and heights that `_find_peaks` gives."""
     heights = np.zeros((3, 2, -(-len(samples) // SATURATION.chunk_samples)))
     rows = np.zeros(heights.shape, dtype=np.int64)
     _find_peaks(samples, rows, heights)
+    return rows, heights
+
+
+def _find_limits(
+    samples: Floats, rows: Ints, heights: Floats, smallest: float, usual_ranges: Floats | None = None
+) -> Floats:
+    """For each axis, the size from which positive and negative values are clipped; inf where they are not."""
     extremes = heights.max(axis=2, initial=0.0)
     tops = np.where(extremes > smallest, extremes, np.inf)
     flat = _plateaus(samples, rows, heights, tops, SATURATION.flatness_share, SATURATION.shoulder_share)
@@ -49,6 +60,33 @@ def find_limits(samples: Floats, smallest: float, usual_ranges: Floats | None = 
         reaching = ~found & (extremes > limits.min())
         limits[reaching] = extremes[reaching] * np.min(limits[found] / extremes[found])
     return limits
+
+
+def _filtered_limits(acc: Floats, heights: Floats) -> Floats:
+    """Of an accelerometer whose clipped readings were filtered or resampled, so that they ring."""
+    extremes = heights.max(axis=2, initial=0.0)
+    for full_scale in STANDARD_GRAVITY_M_S2 * np.array(SATURATION.acc_ranges_ratio):
+        limit = full_scale * (1 - SATURATION.ringing_share)
+        if limit < extremes.max() < full_scale * (1 + SATURATION.overshoot_share):
+            at, below = counts = np.zeros((2, 3, 2))
+            _count_bands(acc, heights, limit, 2 * SATURATION.ringing_share * full_scale, counts)
+            if np.any((at >= SATURATION.fewest_piled) & (at > SATURATION.piled_ratio * below)):
+                return np.where(extremes > limit, limit, np.inf)
+    return np.full((3, 2), np.inf)
+
+
+@kernel
+def _count_bands(samples: Floats, heights: Floats, edge: float, width: float, out: Floats) -> None:
+    """Count the samples within this `width` above the `edge`, and below it, for each axis and sign."""
+    for axis in range(3):
+        for side in range(2):
+            for chunk in range(heights.shape[2]):
+                if heights[axis, side, chunk] > edge - width:
+                    first = chunk * SATURATION.chunk_samples
+                    for i in range(first, min(first + SATURATION.chunk_samples, len(samples))):
+                        above = (1.0 - 2.0 * side) * samples[i, axis] - edge
+                        if abs(above) < width:
+                            out[int(above < 0), axis, side] += 1
 
 
 def _plateaus(
