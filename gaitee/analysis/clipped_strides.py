@@ -86,12 +86,10 @@ def _ground(strides: Strides, rows: Ints, apart: Bools | bool = False) -> _Groun
     clipped_m = strides.clipped_grade_sd[rows] * length_m
     begins = np.diff(terrain_stretches(length_m, rise_m, np.hypot(sd_m, clipped_m)), prepend=-1) > 0
     stretch = np.cumsum(begins | apart) - 1
-    sums_m = (
-        np.bincount(stretch, rise_m),
-        np.sqrt(np.bincount(stretch, sd_m**2)),
-        np.bincount(stretch, clipped_m),
+    length, rise, variance, clipped = (
+        np.bincount(stretch, each)[stretch] for each in (length_m, rise_m, sd_m**2, clipped_m)
     )
-    return _Ground(stretch, *(np.array(sums_m) / np.bincount(stretch, length_m))[:, stretch])
+    return _Ground(stretch, rise / length, np.sqrt(variance) / length, clipped / length)
 
 
 def borrow_terrain(strides: Strides) -> Strides:
@@ -109,15 +107,13 @@ def borrow_terrain(strides: Strides) -> Strides:
         return (np.bincount(own.stretch, values) / np.bincount(own.stretch))[own.stretch]
 
     own_sd, lent_sd = np.hypot(own.sd, own.clipped_sd), lent_sd[best]
-    off, running = (
-        np.abs(own.grade - mean(lent.grade[best])),
-        mean(strides.running[unknown].astype(float)) > 0.5,
-    )
+    off = np.abs(own.grade - mean(lent.grade[best]))
+    running = mean(strides.running[unknown].astype(float)) > 0.5
     # Near a lender the ground seldom changes just where the clipping begins, and a sprint's error has long
-    # tails. Far from one the reading counts for more, until both have even odds.
+    # tails. Far from one the reading counts for more.
     borrows = mean(far) ** 2 * off < own_sd
     borrows &= running | (off < OTHER_GROUND_SDS * own_sd)
-    # Whichever is taken, the other may have been right.
+    # Whichever is taken, the other may have been right: far from the lender, with even odds.
     borrowed_sd = np.sqrt(lent_sd**2 + far / 2 * off**2 + (far * np.minimum(own_sd, GROUND_SD)) ** 2)
     doubt = running * (1 - mean(far)) ** 2 * off
     borrows &= mean(lent_sd) < np.hypot(own_sd, doubt)

@@ -25,7 +25,7 @@ NOTABLE_SHARE = 0.02
 RANGE_TOLERANCE = 0.09
 
 
-class _Sensor(NamedTuple):
+class _Instrument(NamedTuple):
     name: str
     unit: str
     in_si: float
@@ -34,7 +34,7 @@ class _Sensor(NamedTuple):
     beyond: str  # the remedy from there on
 
 
-ACCELEROMETER = _Sensor(
+ACCELEROMETER = _Instrument(
     "accelerometer",
     "g",
     STANDARD_GRAVITY_M_S2,
@@ -42,7 +42,7 @@ ACCELEROMETER = _Sensor(
     16,
     "Use an accelerometer with a wider range, or a place or fixing with a softer impact.",
 )
-GYROSCOPE = _Sensor(
+GYROSCOPE = _Instrument(
     "gyroscope",
     "deg/s",
     np.pi / 180,
@@ -55,7 +55,7 @@ GYROSCOPE = _Sensor(
 class Saturated(NamedTuple):
     """Of a recording or a part of it."""
 
-    ranges: dict[_Sensor, float]  # at which each sensor saturated, in its own unit
+    ranges: dict[_Instrument, float]  # at which each sensor saturated, in its own unit
     unmeasured_s: float  # in which one did, and no stride was found
 
 
@@ -77,7 +77,7 @@ def find_saturated(signals: Signals, spans: Spans) -> Saturated:
     return Saturated(ranges, unmeasured_s if unmeasured_s >= FEWEST * CELL_S else 0.0)
 
 
-def _range(sensor: _Sensor, limits: Floats) -> float:
+def _range(sensor: _Instrument, limits: Floats) -> float:
     seen = float(np.median(limits[np.isfinite(limits)])) / sensor.in_si
     usual = [each for each in sensor.ranges if abs(seen / each - 1) < RANGE_TOLERANCE]
     return usual[0] if usual else float(f"{seen:.2g}")

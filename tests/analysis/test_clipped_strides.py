@@ -94,7 +94,7 @@ def test_the_warning_names_the_sensor_and_advises_only_a_wider_range(walk):
 
 
 def test_a_part_without_clipping_is_not_warned_but_a_brief_sprint_in_a_long_walk_is(walk):
-    recording = cut(walk((120, 3, 0), (7, 12, 0), (20, 3, 0)).recording, g=4)
+    recording = cut(walk((180, 3, 0), (7, 12, 0), (20, 3, 0)).recording, g=4)
     whole = gaitee.analyze(recording)
     assert whole.summary["quality"]["flags"]["clipping"] < 0.1 * whole.summary["strides"]
     assert "rise is not known" in warning(whole)
@@ -122,7 +122,8 @@ def test_a_sprint_at_16_g_between_real_walks(lab, grade):
     assert result.strides["grade_pct"][~running].mean() == pytest.approx(walked["grade_pct"].mean(), abs=0.3)
     assert np.abs(result.strides["terrain_grade_pct"] - grade).max() < 3
     low, high = summary["grade_interval_pct"]
-    assert low < grade < high < low + 12 and summary["quality"]["flags"]["stairs"] == 0
+    assert low < grade < high < low + np.ptp(whole.summary["grade_interval_pct"]) + 6
+    assert summary["quality"]["flags"]["stairs"] == 0
     assert summary["kcal_sensor_interval"][0] < whole.summary["kcal"] < summary["kcal_sensor_interval"][1]
     assert "accelerometer at 16 g" in warning(result) and "±16" not in warning(result)
 

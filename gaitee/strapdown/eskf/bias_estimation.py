@@ -64,8 +64,12 @@ def spread_evenly(count: int, most: int) -> Ints:
 
 
 def _within_range(signals: Signals, strides: Ints) -> Ints:
-    """Without those whose rise clipping hides, if enough are left: the fit would spread their error."""
-    sound = hidden_motion(signals, strides[:, [START, END]]).grade_sd < HIDDEN.unknown_sd_grade
+    """Without those whose rise clipping hides, if enough are left: the fit would spread their error.
+
+    That goes for the accelerometer. A gyroscope's clipped peaks have a state of their own, CLIP_GAIN.
+    """
+    tilt = hidden_motion(signals, strides[:, [START, END]]).tilt
+    sound = HIDDEN.tilt_sd_share * tilt < HIDDEN.unknown_sd_grade
     return strides[sound] if sound.sum() >= ESTIMATION.fewest_sound_strides else strides
 
 
