@@ -11,7 +11,7 @@ from scipy.signal import find_peaks
 from tables import show
 
 import gaitee
-from gaitee.core.arrays import STANDARD_GRAVITY_M_S2, Floats
+from gaitee.core.arrays import Floats
 from gaitee.strapdown import segment
 from gaitee.treadmill.simulator import IDEAL
 
@@ -63,17 +63,6 @@ def on_the_belt() -> None:
         )
     header = ["km/h", "Swings", "Whole strides found", "Classed as running", "Speed error (%)"]
     show("Running on a treadmill (real)", [*header, "From mid-stance alone", "CV (%)", "Stance (%)"], rows)
-
-
-def clipped() -> None:
-    rows = []
-    for name, km_h in walks.index().query("set == 'gym' and running")["speed_km_h"].items():
-        whole, speeds = walks.load(name), []
-        for limit in STANDARD_GRAVITY_M_S2 * np.array([np.inf, 8, 4]):
-            recording = gaitee.Recording(whole.acc.clip(-limit, limit), whole.gyr, whole.rate_hz)
-            speeds.append(walks.speed_km_h(ran(gaitee.analyze(recording, level="off").strides)))
-        rows.append([f"{km_h:g}", *(f"{100 * (speed / speeds[0] - 1):+.1f}" for speed in speeds[1:])])
-    show("Change of speed when the acceleration is clipped (%; real)", ["km/h", "±8 g", "±4 g"], rows)
 
 
 def over_ground() -> None:
@@ -142,7 +131,6 @@ def main() -> None:
     argparse.ArgumentParser(description=__doc__).parse_args()
     walks.require()
     on_the_belt()
-    clipped()
     over_ground()
     left_alone()
     simulated()
