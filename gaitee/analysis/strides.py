@@ -28,6 +28,8 @@ RESTLESS_RAD_S, MISFIT = 1.0, 0.5
 UNCERTAIN_SD_M = 0.08
 # To a level reference, a rise that clipping hides could be anything that a leg can step.
 UNKNOWN_RISE_SD_M = 1.0
+# Clipping does not account for a grade of this many of its standard deviations.
+SLOPED_SDS = 3.0
 # The pace is the median speed of a stride and this many on each side.
 PACE_REACH = 2
 # People change their gait on a slope, and with it the sensor's error, by this share of the grade.
@@ -50,21 +52,16 @@ def timing_columns(strides: Strides, rate_hz: float) -> dict[str, Floats]:
 
 
 def grade_strides(strides: Strides, rate_hz: float, flags: Flags) -> GradeStrides:
-    """A borrowed rise has its lender's error, and so its lender's pace and gait.
-
-    Any other rise that is far in doubt from clipping is no evidence, and ends a loop.
-    """
-    lender, unknown, clipped_sd = _lenders(strides), strides.rise_unknown, strides.clipped_grade_sd
-    worthless = unknown & (strides.lender == 0) & (clipped_sd >= HIDDEN.unknown_sd_grade)
-    # Unknown rises err together, so their sum must not average out.
-    together_m = unknown * np.sqrt(unknown.sum()) * clipped_sd * strides.horizontal_m
+    """A borrowed rise has its lender's error, and so its lender's pace and gait."""
+    lender = _lenders(strides)
+    rise_sd_m, ends_loop = _as_evidence(strides)
     speed = strides.horizontal_m * rate_hz / (strides.end - strides.start)
     around = np.arange(len(speed))[:, None] + np.arange(-PACE_REACH, PACE_REACH + 1)
     return GradeStrides(
         middle_s=(strides.start + strides.end) / (2 * rate_hz),
         horizontal_m=strides.horizontal_m,
         rise_m=strides.rise_m,
-        rise_sd_m=np.where(worthless, UNKNOWN_RISE_SD_M, np.hypot(strides.rise_sd_m, together_m)),
+        rise_sd_m=rise_sd_m,
         sensor_sd=strides.shared_rise_sd[lender],
         pace_m_s=np.sort(speed.take(around, mode="clip"), axis=1)[lender, PACE_REACH],
         running=flags["running"][lender],
@@ -72,9 +69,23 @@ def grade_strides(strides: Strides, rate_hz: float, flags: Flags) -> GradeStride
         turn_rad=strides.turn_rad,
         flat_pitch=np.cross(strides.up, strides.pitch_axis) @ strides.up.sum(axis=0) / max(len(speed), 1),
         heading_rad=strides.heading_rad,
-        stretch=strides.stretch + np.cumsum(worthless | np.append(False, worthless)[:-1]),
+        stretch=strides.stretch + np.cumsum(ends_loop | np.append(False, ends_loop)[:-1]),
         unseen_s=strides.unseen_s,
     )
+
+
+def _as_evidence(strides: Strides) -> tuple[Floats, Bools]:
+    """The standard deviation of each rise to a level reference, and the strides that no loop may span."""
+    unknown, clipped_sd = strides.rise_unknown, strides.clipped_grade_sd
+    kept, terrain = unknown & (strides.lender == 0), np.zeros(len(unknown))
+    worthless = kept & (clipped_sd >= HIDDEN.unknown_sd_grade)
+    # Unknown rises err together, so their sum must not average out.
+    together_m = unknown * np.sqrt(unknown.sum()) * clipped_sd * strides.horizontal_m
+    sd_m = np.where(worthless, UNKNOWN_RISE_SD_M, np.hypot(strides.rise_sd_m, together_m))
+    # A grade that clipping cannot account for still speaks against calling the ground level.
+    own = strides.horizontal_m[kept], strides.rise_m[kept], strides.rise_sd_m[kept]
+    terrain[kept] = terrain_grade_pct(*own) / 100
+    return np.where(np.abs(terrain) > SLOPED_SDS * clipped_sd, strides.rise_sd_m, sd_m), worthless
 
 
 def _lenders(strides: Strides) -> Ints:

@@ -61,7 +61,12 @@ def test_a_long_run_that_reads_far_steeper_than_clipping_explains_keeps_its_hill
     strides = course((30, 0, 0, False), (80, 15, 3, True))
     assert grades_pct(strides)[30:] == pytest.approx(15)
     walk = grade_strides(strides, 100.0, flags_of(strides))
-    assert (walk.rise_sd_m[30:] >= 1).all() and len(set(walk.stretch[29:])) == 81
+    assert (walk.rise_sd_m[30:] == 0.01).all() and len(set(walk.stretch[29:])) == 81
+
+
+def test_a_reading_that_clipping_can_account_for_is_no_evidence():
+    strides = course((40, 6, 3, True))
+    assert (grade_strides(strides, 100.0, flags_of(strides)).rise_sd_m >= 1).all()
 
 
 def test_the_way_down_lends_nothing_to_the_sprint_back_up():
