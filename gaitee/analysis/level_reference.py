@@ -12,19 +12,15 @@ from gaitee.core.messages import say
 from gaitee.core.options.level import ChosenLevel
 from gaitee.core.recording import Recording
 from gaitee.core.spans import Span
+from gaitee.core.statistics import Z_95
 from gaitee.grade.bias_model import fit_curves, places
 from gaitee.grade.constants import GROUPS, LIMITS
-from gaitee.grade.level_points import GradeStrides, level_points, repeat_sd
-from gaitee.grade.loop_closure import NO_CLOSURE, close_loops
+from gaitee.grade.level_agreement import Verdict, accused_runs, judge
+from gaitee.grade.level_points import NO_POINTS, GradeStrides, LevelPoints, level_points, repeat_sd
+from gaitee.grade.level_readings import Reading, calibration_readings, loop_readings, stated_readings
+from gaitee.grade.loop_closure import NO_CLOSURE, LoopClosure, close_loops
 
 Reference = Literal["none", "returns", "stated", "calibration"]
-
-# Wide enough to leave the size of the error to the evidence.
-ANY_SIZE_SD = 0.2
-# The grade error of a sensor of which nothing is known.
-TYPICAL_SD = 0.014
-# A floor or deck that is called level is so to within this.
-FLOOR_SD = 0.001
 
 
 class LevelSummary(TypedDict):
@@ -32,6 +28,7 @@ class LevelSummary(TypedDict):
 
     removed_pct: float | None  # from the mean grade
     spans_s: list[list[float]]  # that were stated to be level
+    not_level_s: list[list[float]]  # the parts of them that were not believed
     returning_m: float  # of the walk that lies on loops
     referenced_pct: float  # of the distance
 
@@ -41,14 +38,12 @@ class Levelled(NamedTuple):
     shared_sd: Floats  # of each stride's grade, as a fraction: the error that does not average out
     referenced: Bools  # the strides that have a reference
     spans: Sequence[Span]  # level by the user's word
-    span: Ints  # the one that holds each stride, or −1
+    stated: Bools  # the strides in them that were believed to be
+    readings: Sequence[Reading]  # of all that was said to be level
+    verdict: Verdict  # on those
     ramp: float | None  # the mean grade of loops that were taken for a ramp, as a fraction
     returning_m: float
     source: Reference  # of those that have a reference
-
-    @property
-    def stated(self) -> Bools:
-        return self.span >= 0
 
     def reference(self, rows: slice) -> Reference:
         return self.source if self.referenced[rows].any() else "none"
@@ -60,9 +55,22 @@ class Levelled(NamedTuple):
         return LevelSummary(
             removed_pct=float(100 * removed_m / length_m) if known.any() else None,
             spans_s=[list(span) for span in self.spans],
+            not_level_s=[
+                [run[0].span_s[0], max(each.span_s[1] for each in run)]
+                for run in accused_runs(self.readings, self.verdict)
+                if run[0].claim.kind == "stated"
+            ],
             returning_m=self.returning_m,
             referenced_pct=float(100 * horizontal_m[known].sum() / length_m),
         )
+
+
+class _Grades(NamedTuple):
+    """Of each stride, if certain evidence is believed."""
+
+    rise_m: Floats
+    shared_sd: Floats
+    referenced: Bools
 
 
 def refer_to_level(
@@ -75,24 +83,80 @@ def refer_to_level(
 ) -> Levelled:
     """`walk` is that of the whole `recording`. The word "all" speaks of the part that was chosen of it.
 
-    The intervals do not rest on a calibration that is `doubted`.
+    A calibration that is `doubted` gives way to the recording's own evidence, and no interval rests on it.
     """
     spans = (part_s,) if level == "all" else () if isinstance(level, str) else level
-    span = _spans_of(walk, spans, recording.name, must_hold_strides=level != "all")
-    at, stated = places(walk.pace_m_s, walk.running), span >= 0
-    evidence = [level_points(walk, span == k).evidence() for k in range(len(spans))]
-    evidence.append(calibration.level_points.evidence())
-    loops = close_loops(walk, at) if level == "auto" else NO_CLOSURE
-    evidence.append(loops.evidence)
+    span = spans_of(walk, spans)
+    if level != "all":
+        _require_strides(walk, span, spans, recording.name)
+    spans = tuple((start_s, min(end_s, recording.duration_s)) for start_s, end_s in spans)
+    loops = NO_CLOSURE if level == "off" else close_loops(walk, places(walk.pace_m_s, walk.running))
+    points = NO_POINTS if doubted and (spans or loops.length_m) else calibration.level_points
+
+    pieces, piece = stated_readings(walk, span, spans, recording.name)
+    sensor_sd = float(np.median(walk.sensor_sd)) if len(span) else LIMITS.typical_sd_grade
+    readings = [
+        *pieces,
+        *calibration_readings(points, sensor_sd),
+        *loop_readings(walk, loops, recording.name),
+    ]
+    verdict = judge(readings)
+
+    def believed(level_readings: Bools) -> tuple[Ints, LevelPoints, LoopClosure]:
+        of_pieces, of_points, of_loops = np.split(level_readings, np.cumsum([len(pieces), len(points.error)]))
+        # Beside the user's word, loops are only a witness. They take its place where it proves wrong.
+        closing = of_loops.all() and (not spans or not of_pieces.all())
+        kept_points = LevelPoints._make(field[of_points] for field in points)
+        return (
+            np.where(np.append(of_pieces, True)[piece], span, -1),
+            kept_points,
+            loops if closing else NO_CLOSURE,
+        )
+
+    kept_span, kept_points, kept_loops = believed(verdict.level)
+    rise_m, shared_sd, known = _grades(walk, kept_span, kept_points, kept_loops, doubted)
+    for rival in verdict.rivals:
+        other = _grades(walk, *believed(rival), doubted)
+        shared_sd = np.maximum(
+            shared_sd, other.shared_sd + np.abs(other.rise_m - rise_m) / walk.horizontal_m / Z_95
+        )
+
+    # A level calibration of format version 1 has no points, and levels every stride through its corrections.
+    by_corrections = calibration.pitch_axis is not None and not len(calibration.level_points.error)
+    stated, calibrated = kept_span >= 0, by_corrections or len(kept_points.error)
+    return Levelled(
+        rise_m,
+        shared_sd,
+        referenced=known | by_corrections,
+        spans=spans,
+        stated=stated,
+        readings=readings,
+        verdict=verdict,
+        ramp=None if spans else loops.ramp,
+        returning_m=kept_loops.length_m,
+        source="stated" if stated.any() else "calibration" if calibrated else "returns",
+    )
+
+
+def _grades(
+    walk: GradeStrides, span: Ints, points: LevelPoints, loops: LoopClosure, doubted: bool
+) -> _Grades:
+    """`span` is the level stretch that holds each stride, or −1."""
+    at, stated, telling = places(walk.pace_m_s, walk.running), span >= 0, walk.telling
+    evidence = [level_points(walk, span == k).evidence() for k in np.unique(span[stated])]
     # A loop mixes speeds and gaits, which only what the sensor can be off by keeps apart.
-    size_sd = LIMITS.doubtful_sd_ratio * walk.sensor_sd.max() if loops.length_m else ANY_SIZE_SD
-    curves = fit_curves(evidence, size_sd)
+    size_sd = LIMITS.any_size_grade
+    if loops.length_m:
+        size_sd = LIMITS.doubtful_sd_ratio * walk.sensor_sd[telling].max(initial=0)
+    curves = fit_curves([*evidence, points.evidence(), loops.evidence], size_sd)
 
     known, error = curves.known[at.node] & ~walk.stairs, at.read(curves.error) * ~walk.stairs
     rise_m = walk.rise_m - error * walk.horizontal_m
-    # The user's word stands: whatever rise is left in a stated stretch is the sensor's too.
-    left = np.bincount(span + 1, rise_m) / np.maximum(np.bincount(span + 1, walk.horizontal_m), 1e-9)
-    rise_m = rise_m - stated * left[span + 1] * walk.horizontal_m
+    # Whatever rise is left in a level stretch is the sensor's too. Strides that tell nothing keep theirs
+    # from the others.
+    group = 2 * (span + 1) + telling
+    left = np.bincount(group, rise_m) / np.maximum(np.bincount(group, walk.horizontal_m), 1e-9)
+    rise_m = rise_m - stated * left[group] * walk.horizontal_m
 
     curve_sd = np.sqrt(np.maximum(at.read(np.diag(curves.covariance)), 0))
     if loops.length_m and known.any():
@@ -103,28 +167,25 @@ def refer_to_level(
         )
     shared_sd = np.where(known, np.hypot(curve_sd, repeat_sd(walk.sensor_sd)), walk.sensor_sd)
     if doubted and not stated.any():
-        shared_sd = np.hypot(np.maximum(walk.sensor_sd, TYPICAL_SD), error)
-    # A level calibration of format version 1 has no points, and levels every stride through its corrections.
-    calibrated = calibration.pitch_axis is not None
-    known |= stated | (calibrated and not len(calibration.level_points.error))
-    source: Reference = "stated" if stated.any() else "calibration" if calibrated else "returns"
-    spans = tuple((start_s, min(end_s, recording.duration_s)) for start_s, end_s in spans)
-    shared_sd = np.where(stated, FLOOR_SD, shared_sd)
-    return Levelled(rise_m, shared_sd, known, spans, span, loops.ramp, loops.length_m, source)
+        shared_sd = np.hypot(np.maximum(walk.sensor_sd, LIMITS.typical_sd_grade), error)
+    return _Grades(rise_m, np.where(stated, LIMITS.floor_sd_grade, shared_sd), known | stated)
 
 
-def _spans_of(walk: GradeStrides, spans: Sequence[Span], name: str, must_hold_strides: bool) -> Ints:
-    """The stated span of each stride, or −1. Stairs are never level."""
+def spans_of(walk: GradeStrides, spans: Sequence[Span]) -> Ints:
+    """The span that holds each stride, or −1. Stairs are never level."""
     span = np.full(len(walk.middle_s), -1)
     for k, (start_s, end_s) in enumerate(spans):
-        inside = walk.within(start_s, end_s) & ~walk.stairs
-        if must_hold_strides and len(span) and inside.sum() < GROUPS.fewest_strides:
+        span[walk.within(start_s, end_s) & ~walk.stairs] = k
+    return span
+
+
+def _require_strides(walk: GradeStrides, span: Ints, spans: Sequence[Span], name: str) -> None:
+    for k, (start_s, end_s) in enumerate(spans):
+        if len(span) and (count := np.sum(span == k)) < GROUPS.fewest_strides:
             raise InputError(
-                f"{name} has {inside.sum()} stride(s) from {start_s:g} to {end_s:g} s, too few for a level "
+                f"{name} has {count} stride(s) from {start_s:g} to {end_s:g} s, too few for a level "
                 f"reference; its strides lie between {walk.middle_s[0]:.0f} and {walk.middle_s[-1]:.0f} s. "
                 + say(
                     "Give {level} half a minute or more of level walking, in seconds from the first sample."
                 )
             )
-        span[inside] = k
-    return span

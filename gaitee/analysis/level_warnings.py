@@ -5,20 +5,18 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from gaitee.analysis.level_reference import Levelled, LevelSummary, Reference
-from gaitee.core.arrays import Bools, Ints, rows_of
+from gaitee.core.arrays import Bools, rows_of
 from gaitee.core.errors import Notice
 from gaitee.core.messages import say
 from gaitee.core.spans import Span
 from gaitee.core.statistics import Z_95
-from gaitee.grade.bias_model import largest_error
 from gaitee.grade.constants import GROUPS, LIMITS
+from gaitee.grade.level_agreement import Verdict, accused_runs
 from gaitee.grade.level_points import GradeStrides
-from gaitee.grade.terrain import terrain_grade_pct
+from gaitee.grade.level_readings import Reading
 
-# Within a level stretch at one speed, the error wanders by less than this.
-LARGEST_SPREAD_PCT = 4.0
-# A reference that leaves this share of the distance without one is not enough.
-NOTABLE_SHARE = 0.1
+# A message names no more stretches than this.
+MOST_NAMED = 5
 
 
 def level_notices(walk: GradeStrides, levelled: Levelled, rows: slice) -> Iterator[Notice]:
@@ -28,7 +26,8 @@ def level_notices(walk: GradeStrides, levelled: Levelled, rows: slice) -> Iterat
     """
     chosen, reference = rows_of(walk, rows), levelled.reference(rows)
     yield from _unreferenced(chosen, ~levelled.referenced[rows] & ~chosen.stairs, reference, levelled.ramp)
-    yield from _not_level(walk, levelled.span, levelled.spans)
+    yield from _not_level(levelled.readings, levelled.verdict)
+    yield from _stairs(walk, levelled.spans)
     yield from _large_closure(reference, levelled.summary(walk, rows))
 
 
@@ -37,7 +36,7 @@ def _unreferenced(
 ) -> Iterator[Notice]:
     if not len(without):
         return
-    if reference != "none" and walk.horizontal_m[without].sum() < NOTABLE_SHARE * walk.horizontal_m.sum():
+    if reference != "none" and np.average(without, weights=walk.horizontal_m) < LIMITS.unreferenced_share:
         return
     margin = 100 * Z_95 * np.mean(walk.sensor_sd[without] if without.any() else walk.sensor_sd)
     gait = "running" if walk.running[without].sum() > without.sum() / 2 else "walking"
@@ -72,31 +71,68 @@ def _large_closure(reference: Reference, summary: LevelSummary) -> Iterator[Noti
         )
 
 
-def unevenness(walk: GradeStrides, rows: Bools) -> str | None:
-    """Why these strides do not look level, if they do not."""
-    length_m, rise_m = walk.horizontal_m[rows], walk.rise_m[rows]
-    if abs(mean := 100 * rise_m.sum() / length_m.sum()) > 100 * largest_error(walk.sensor_sd[rows]):
-        return f"has a grade of {mean:+.1f} %, too much for a sensor's error"
-    # The error changes with speed and gait, so only strides near the usual ones are compared.
-    pace, running = walk.pace_m_s[rows], walk.running[rows]
-    usual = np.argsort(pace)[len(pace) // 2]
-    alike = (np.abs(pace / pace[usual] - 1) < 0.1) & (running == running[usual])
-    terrain = terrain_grade_pct(length_m[alike], rise_m[alike], walk.rise_sd_m[rows][alike])
-    low, high = np.percentile(terrain, [15, 85])
-    if high - low > LARGEST_SPREAD_PCT:
-        return f"has a grade that changes, from {low:+.1f} to {high:+.1f} %"
-    return None
+def disagreement(readings: Sequence[Reading], verdict: Verdict) -> str:
+    """What does not fit, with its time, and why."""
+    level = [each for each, is_level in zip(readings, verdict.level, strict=True) if is_level]
+    longest = max(level, key=lambda each: each.strides, default=None)
+    if longest and not verdict.accused.any():
+        return f"{_grade_of([longest])}, which is as likely a slope as an error of this sensor."
+    runs = accused_runs(readings, verdict)
+    named = "; ".join(_grade_of(run) for run in runs[:MOST_NAMED])
+    if len(runs) > MOST_NAMED:
+        named += f"; {len(runs) - MOST_NAMED} more part(s) slope too"
+    if longest is None:
+        return f"{named}, too much for a sensor's error."
+    return f"{named}, but {_grade_of([longest])}. A sensor's error does not change that much."
 
 
-def _not_level(walk: GradeStrides, span: Ints, spans: Sequence[Span]) -> Iterator[Notice]:
-    for k, (start_s, end_s) in enumerate(spans):
-        stairs = walk.stairs & walk.within(start_s, end_s)
-        cause = unevenness(walk, span == k) if (span == k).any() else None
-        if stairs.sum() >= GROUPS.fewest_strides:
-            cause = cause or "holds stairs, whose climb was kept"
-        if cause:
+def _where(run: Sequence[Reading]) -> str:
+    if run[0].claim.kind == "calibration":
+        speeds = dict.fromkeys(
+            f"{3.6 * each.speed_m_s:.1f}" for each in sorted(run, key=lambda r: r.speed_m_s)
+        )
+        return f"{run[0].claim.name} at {', '.join(speeds)} km/h"
+    return f"{run[0].claim.name} from {run[0].span_s[0]:.0f} to {max(each.span_s[1] for each in run):.0f} s"
+
+
+def _grade_of(run: Sequence[Reading]) -> str:
+    grades = dict.fromkeys(f"{100 * pick(each.grade for each in run):+z.1f}" for pick in (min, max))
+    return f"{_where(run)} has a grade of {' to '.join(grades)} %"
+
+
+def _not_level(readings: Sequence[Reading], verdict: Verdict) -> Iterator[Notice]:
+    if not verdict.disputed:
+        return
+    message = f"Not all that was given as level {'is' if verdict.accused.any() else 'need be'} so: "
+    message += disagreement(readings, verdict)
+    message += " What does not fit was not used as a level reference." * bool(verdict.accused.any())
+    if verdict.instead is not None:
+        message += (
+            f" It cannot be told whether {_where([readings[verdict.instead]])} is level after all, so the "
+            "intervals hold both."
+        )
+    elif verdict.perhaps_none:
+        message += " It cannot be told whether any of it is level, so the intervals hold both."
+    remedies = {
+        "stated": say(" Give {level} only the level part."),
+        "calibration": say(" Check that the {calibration} is of this sensor, and from a level floor."),
+        "returns": say(" If the route was a ramp that doubles back, use {level:off}."),
+    }
+    doubted = verdict.accused | (verdict.instead is not None or verdict.perhaps_none)
+    for kind in dict.fromkeys(readings[k].claim.kind for k in np.flatnonzero(doubted).tolist()):
+        message += remedies[kind]
+    yield Notice("level_disagrees", message)
+
+
+def stairs_within(walk: GradeStrides, span_s: Span) -> bool:
+    return int(np.sum(walk.stairs & walk.within(*span_s))) >= GROUPS.fewest_strides
+
+
+def _stairs(walk: GradeStrides, spans: Sequence[Span]) -> Iterator[Notice]:
+    for start_s, end_s in spans:
+        if stairs_within(walk, (start_s, end_s)):
             yield Notice(
                 "level_disagrees",
-                f"The stretch from {start_s:.0f} to {end_s:.0f} s was given as level, but {cause}. "
-                + say("If it is not level, grade and energy are wrong: give {level} only the level part."),
+                f"The stretch from {start_s:.0f} to {end_s:.0f} s was given as level, but holds stairs, "
+                "whose climb was kept. " + say("Give {level} only the level part."),
             )

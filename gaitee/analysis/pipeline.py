@@ -163,7 +163,7 @@ def _measure(
     walk = grade_strides(strides, rate_hz, flags)
     unpaused = between_pauses(columns["start_s"], columns["end_s"])
     walk = without_belt_acceleration(walk, columns["stride_time_s"], flags["turn"], unpaused)
-    doubted = list(doubts(settings.calibration, strides.pitch_axis))
+    doubted = list(doubts(settings.calibration, strides, walk.stairs))
     levelled = refer_to_level(walk, level, settings.calibration, bool(doubted), recording, part_s)
     grades, shared_sd = grade_columns(strides, levelled, columns["stride_time_s"])
     columns |= grades

@@ -10,8 +10,9 @@ from typing import Any, TypedDict, cast
 
 import numpy as np
 
-from gaitee.core.arrays import Floats
-from gaitee.core.errors import NoticeDict
+from gaitee.calibrate.mounting import Mounting
+from gaitee.core.arrays import Floats, Ints
+from gaitee.core.errors import InputError, NoticeDict
 from gaitee.core.writing import versioned_json
 from gaitee.core.writing.atomic import PathLike
 from gaitee.grade.level_points import NO_POINTS, LevelPoints
@@ -20,7 +21,7 @@ from gaitee.strapdown.eskf.bias_estimation import Gaussian
 from gaitee.strapdown.segment import Sensor
 
 # Version 2 added `level_points` and `estimator`. A level calibration of version 1 has no points: its
-# corrections hold the level.
+# corrections hold the level. `sole_up` is optional.
 FORMAT_VERSION = 2
 
 # The corrections as the file names them: place in the error vector, shape, and the largest believable size.
@@ -36,6 +37,23 @@ CORRECTIONS = {
     "toe_lever_m": (model.TOE_LEVER, (3,), 1.0),
     "acc_common_scale": (model.ACC_SCALE, (), 0.5),
 }
+# The same for the level points: least and greatest value. Nothing steeper passed for level in any release,
+# even over three strides, and no walk repeats another more closely.
+POINTS = {
+    "speed_m_s": (0.001, 15.0),
+    "running": (0, 1),
+    "error": (-0.4, 0.4),
+    "sd": (0.001, 0.5),
+    "strides": (1, 1e9),
+}
+# The sensor's error at some speed is below this, since it is below 14 % on average.
+LEAST_ERROR = 0.2
+# No correction is known to this share of its largest size.
+LEAST_SD_SHARE = 1e-4
+# The other two directions of the accelerometer's bias differ by less than this share of what gravity's does.
+SECOND_DIRECTION_SHARE = 0.1
+# A unit vector is as long as 1 to within this, even after a spreadsheet has rounded it.
+UNIT_WITHIN = 0.01
 
 
 class GradeError(TypedDict):
@@ -82,9 +100,16 @@ class Calibration:
     # The rest serves gaitee's own analyses, and is not public.
     sensor: Sensor = field(kw_only=True)
     pitch_axis: Floats | None = field(default=None, kw_only=True)  # of the level walk, if there was one
+    sole_up: Floats | None = field(default=None, kw_only=True)  # in that walk, if it is known
     level_points: LevelPoints = field(default=NO_POINTS, kw_only=True)
     estimator: int = field(default=model.REVISION, kw_only=True)  # the revision that measured them
     file_name: str | None = field(default=None, kw_only=True)
+
+    @property
+    def mounting(self) -> Mounting | None:
+        if self.pitch_axis is None:
+            return None
+        return Mounting(self.pitch_axis, self.sole_up, bool(self.level_points.running.any()))
 
     def __repr__(self) -> str:
         return f"Calibration({self.summary})"
@@ -95,22 +120,8 @@ class Calibration:
         Args:
             path: The file to write.
         """
-        mean, covariance = self.sensor.biases
-        content = {
-            "summary": self.summary,
-            "gravity_m_s2": self.sensor.gravity_m_s2,
-            "length_scale": self.sensor.length_scale,
-            "pitch_axis": self.pitch_axis,
-            "corrections": {
-                name: mean[at : at + int(np.prod(shape))].reshape(shape)
-                for name, (at, shape, _) in CORRECTIONS.items()
-            },
-            "covariance": covariance,
-            "estimator": self.estimator,
-            "level_points": self.level_points._asdict(),
-        }
         versioned_json.save(
-            path, "calibration", FORMAT_VERSION, content, by=f"calibrate {self.summary.get('kind')}"
+            path, "calibration", FORMAT_VERSION, _content(self), by=f"calibrate {self.summary.get('kind')}"
         )
 
 
@@ -140,39 +151,118 @@ def describe(calibration: Calibration) -> str | None:
     return f"{kind} ({calibration.file_name})" if calibration.file_name else kind
 
 
+def checked(calibration: Calibration) -> Calibration:
+    """A calibration that was just made, unless its file would be refused."""
+    try:
+        _parse(_content(calibration) | {"format_version": FORMAT_VERSION})
+    except ValueError as error:
+        raise InputError(
+            f"{calibration.summary['recording']} gives a calibration that no working sensor has: {error}. "
+            "Check the units, the sample rate and any speed that was given."
+        ) from None
+    return calibration
+
+
+def _content(calibration: Calibration) -> dict[str, Any]:
+    mean, covariance = calibration.sensor.biases
+    return {
+        "summary": calibration.summary,
+        "gravity_m_s2": calibration.sensor.gravity_m_s2,
+        "length_scale": calibration.sensor.length_scale,
+        "pitch_axis": calibration.pitch_axis,
+        "sole_up": calibration.sole_up,
+        "corrections": {
+            name: mean[at : at + int(np.prod(shape))].reshape(shape)
+            for name, (at, shape, _) in CORRECTIONS.items()
+        },
+        "covariance": covariance,
+        "estimator": calibration.estimator,
+        "level_points": calibration.level_points._asdict(),
+    }
+
+
 def _parse(content: dict[str, Any]) -> Calibration:
-    mean = np.zeros(model.SENSOR_STATES)
-    for name, (at, shape, largest) in CORRECTIONS.items():
-        values = _numbers(content["corrections"], name, shape, -largest, largest).ravel()
-        mean[at : at + len(values)] = values
-    covariance = _numbers(content, "covariance", (model.SENSOR_STATES,) * 2, -10, 10)
-    if not np.allclose(covariance, covariance.T) or np.linalg.eigvalsh(covariance)[0] < -1e-9:
-        raise ValueError("covariance is not one")
-    gravity, scale = (
-        _numbers(content, "gravity_m_s2", (), 9.7, 9.9),
-        _numbers(content, "length_scale", (), 0.8, 1.25),
-    )
-    axis = None if content["pitch_axis"] is None else _numbers(content, "pitch_axis", (3,), -1, 1)
-    sensor = Sensor(Gaussian(mean, covariance), float(gravity), float(scale), levelled=axis is not None)
+    biases = _biases(content)
+    gravity = _numbers(content, "gravity_m_s2", (), 9.7, 9.9)
+    scale = _numbers(content, "length_scale", (), 0.8, 1.25)
+    axis = None if content["pitch_axis"] is None else _direction(content, "pitch_axis")
     points = _points(content["level_points"]) if content["format_version"] > 1 else NO_POINTS
+    if "sole_up" in content:
+        sole_up = None if content["sole_up"] is None else _direction(content, "sole_up")
+    else:
+        sole_up = _up_of_level_walk(biases.covariance) if len(points.error) else None
+    if axis is None and (len(points.error) or sole_up is not None):
+        raise ValueError("it has a level walk without a pitch_axis")
+    if (
+        axis is not None
+        and sole_up is not None
+        and "sole_up" in content
+        and abs(axis @ sole_up) > UNIT_WITHIN
+    ):
+        raise ValueError("sole_up is not square to pitch_axis")
     return Calibration(
         cast(CalibrationSummary, dict(content["summary"])),
-        sensor=sensor,
+        sensor=Sensor(biases, float(gravity), float(scale), levelled=axis is not None),
         pitch_axis=axis,
+        sole_up=sole_up,
         level_points=points,
-        estimator=int(content.get("estimator", 1)),
+        estimator=int(_counts({"estimator": 1} | content, "estimator", (), 1, 1e9)),
     )
+
+
+def _biases(content: dict[str, Any]) -> Gaussian:
+    mean = np.zeros(model.SENSOR_STATES)
+    covariance = _numbers(content, "covariance", (model.SENSOR_STATES,) * 2, -25, 25)
+    if not np.allclose(covariance, covariance.T) or np.linalg.eigvalsh(covariance)[0] < -1e-9:
+        raise ValueError("covariance is not one")
+    for name, (at, shape, largest) in CORRECTIONS.items():
+        values = _numbers(content["corrections"], name, shape, -largest, largest)
+        own = slice(at, at + values.size)
+        mean[own], variance = values.ravel(), np.diag(covariance)[own]
+        if not np.all((variance > (LEAST_SD_SHARE * largest) ** 2) & (variance <= largest**2)):
+            raise ValueError(f"covariance gives {name} a standard deviation of 0, or of over {largest:g}")
+        # Halving every axis, the most that the limits allow, leaves an eighth.
+        if values.ndim == 2 and np.linalg.det(np.eye(3) + values) < 0.12:
+            raise ValueError(f"{name} folds the three axes into fewer")
+    return Gaussian(mean, covariance)
+
+
+def _up_of_level_walk(covariance: Floats) -> Floats | None:
+    """For a file without `sole_up`: its walk made the accelerometer's bias surer along gravity, and only so.
+
+    A second such direction is left of an earlier calibration in another mounting, and then neither is known.
+    """
+    bias = slice(model.ACC_BIAS, model.ACC_BIAS + 3)
+    (along, *across), directions = np.linalg.eigh(covariance[bias, bias])
+    if across[1] - across[0] >= SECOND_DIRECTION_SHARE * (across[1] - along):
+        return None
+    # More bias along gravity leaves less to the common scale.
+    return directions[:, 0] * -np.sign(directions[:, 0] @ covariance[bias, model.ACC_SCALE])
 
 
 def _points(content: dict[str, Any]) -> LevelPoints:
     shape = (len(content["error"]),)
-    return LevelPoints(
-        _numbers(content, "speed_m_s", shape, 0, 15),
-        _numbers(content, "running", shape, 0, 1).astype(np.bool_),
-        _numbers(content, "error", shape, -1, 1),
-        _numbers(content, "sd", shape, 0, 1),
-        _numbers(content, "strides", shape, 1, 1e9).astype(np.int64),
+    points = LevelPoints._make(
+        (_counts if name in ("running", "strides") else _numbers)(content, name, shape, *POINTS[name])
+        for name in LevelPoints._fields
     )
+    if shape[0] and np.abs(points.error).min() > LEAST_ERROR:
+        raise ValueError(f"every error is above {LEAST_ERROR:g}, which is a grade of {100 * LEAST_ERROR:g} %")
+    return points._replace(running=points.running.astype(np.bool_))
+
+
+def _direction(content: dict[str, Any], name: str) -> Floats:
+    vector = _numbers(content, name, (3,), -1 - UNIT_WITHIN, 1 + UNIT_WITHIN)
+    if abs(np.linalg.norm(vector) - 1) > UNIT_WITHIN:
+        raise ValueError(f"{name} is not a unit vector")
+    return vector
+
+
+def _counts(content: dict[str, Any], name: str, shape: tuple[int, ...], low: float, high: float) -> Ints:
+    values = _numbers(content, name, shape, low, high)
+    if np.any(values % 1):
+        raise ValueError(f"{name} is not a whole number")
+    return values.astype(np.int64)
 
 
 def _numbers(content: dict[str, Any], name: str, shape: tuple[int, ...], low: float, high: float) -> Floats:

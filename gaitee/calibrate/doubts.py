@@ -2,27 +2,20 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from gaitee.calibrate.calibration import Calibration
-from gaitee.core.arrays import Floats
+from gaitee.calibrate.mounting import mounting_of, moved_deg
+from gaitee.core.arrays import Bools
 from gaitee.core.errors import Notice
 from gaitee.core.messages import say
 from gaitee.strapdown.eskf import error_model as model
-
-# A sensor strapped on again lands within a few degrees; more than this is another place on the shoe.
-SAME_MOUNTING_DEG = 15.0
+from gaitee.strapdown.strides import Strides
 
 
-def mounting_apart_deg(pitch_axis: Floats, pitch_axes: Floats) -> float:
-    return float(np.degrees(np.arccos(np.clip(np.median(pitch_axes @ pitch_axis), -1, 1))))
-
-
-def doubts(calibration: Calibration, pitch_axes: Floats) -> Iterator[Notice]:
-    """Why a level calibration may not hold for the strides that have these `pitch_axes`."""
-    if calibration.pitch_axis is None or len(pitch_axes) == 0:
+def doubts(calibration: Calibration, strides: Strides, stairs: Bools) -> Iterator[Notice]:
+    """Why a level calibration may not hold for these strides."""
+    if calibration.mounting is None or len(stairs) == 0:
         return
-    if (apart_deg := mounting_apart_deg(calibration.pitch_axis, pitch_axes)) > SAME_MOUNTING_DEG:
+    if apart_deg := moved_deg(calibration.mounting, mounting_of(strides, stairs)):
         yield Notice(
             "calibration_mismatch",
             f"The sensor sits {apart_deg:.0f}° from where it sat in the calibration walk, so that "
@@ -32,8 +25,7 @@ def doubts(calibration: Calibration, pitch_axes: Floats) -> Iterator[Notice]:
         yield Notice(
             "calibration_outdated",
             say(
-                "The level calibration was made by another version of gaitee, whose grade error differs. It "
-                "was applied, with the intervals of an uncalibrated sensor. Run {gaitee calibrate level} "
-                "again on the same recordings."
+                "The level calibration was made by another version of gaitee, whose grade error differs, "
+                "so no interval rests on it. Run {gaitee calibrate level} again on the same recordings."
             ),
         )

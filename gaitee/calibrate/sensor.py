@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gaitee.calibrate.calibration import Calibration, CalibrationSummary
+from gaitee.calibrate.calibration import Calibration, CalibrationSummary, checked
 from gaitee.core.arrays import STANDARD_GRAVITY_M_S2, Floats, Ints
 from gaitee.core.errors import InputError, Notice
 from gaitee.core.input_checks import check_recording
+from gaitee.core.messages import say
 from gaitee.core.recording import Recording
 from gaitee.core.statistics import rmse
 from gaitee.core.writing.atomic import PathLike
@@ -45,6 +46,9 @@ BIAS_SD_M_S2, SCALE_SD, MISALIGNMENT_SD = 1.0, 0.1, 0.02
 USEFUL_BIAS_SD_M_S2, USEFUL_SCALE_SD = 0.05, 0.005
 # Poses that fit worse than this, or turns that miss by more, were not rests and turns of one rigid sensor.
 WORST_POSE_M_S2, WORST_TURN_DEG = 0.05, 2.0
+# Gyroscopes are sold as true to 3 %. A scale that is further off is doubtful, or impossible: a wrong sample
+# rate or unit stretches every turn alike, and so fits the poses perfectly.
+DOUBTFUL_SCALE_ERROR, IMPOSSIBLE_SCALE_ERROR = 0.05, 0.15
 
 
 class Poses(NamedTuple):
@@ -103,7 +107,8 @@ def calibrate_sensor(
     errors, covariance = basis @ fit.x, basis @ np.linalg.inv(fit.jac.T @ fit.jac) @ basis.T
     errors[GYR_BIAS : GYR_BIAS + 3] = -_matrix(errors, GYR_MATRIX) @ offset
     notices = _judge(recording.name, np.sqrt(np.diag(covariance)), *misfits(fit.x))
-    acc_gain = np.linalg.inv(_matrix(errors, ACC_MATRIX))
+    acc_gain, gyr_gain = (np.linalg.inv(_matrix(errors, at)) for at in (ACC_MATRIX, GYR_MATRIX))
+    notices += _judge_gyr_scale(recording, np.diag(gyr_gain))
     summary: CalibrationSummary = {
         "kind": "sensor",
         "recording": recording.name,
@@ -113,11 +118,11 @@ def calibrate_sensor(
         "acc_scale": np.diag(acc_gain).tolist(),
         "acc_misalignment_deg": np.degrees(2 * acc_gain[[1, 0, 0], [2, 2, 1]]).tolist(),
         "gyr_bias_deg_s": np.degrees(offset).tolist(),
-        "gyr_scale": np.diag(np.linalg.inv(_matrix(errors, GYR_MATRIX))).tolist(),
+        "gyr_scale": np.diag(gyr_gain).tolist(),
         "warnings": [notice.as_dict() for notice in (*recording.notices, *notices)],
     }
     biases = Gaussian(errors, (covariance + covariance.T) / 2 + calibrated_covariance())
-    return Calibration(summary, sensor=Sensor(biases, gravity))
+    return checked(Calibration(summary, sensor=Sensor(biases, gravity)))
 
 
 def local_gravity(latitude_deg: float | None, altitude_m: float) -> float:
@@ -222,3 +227,17 @@ def _judge(name: str, sd: Floats, sizes: Floats, misses: Floats) -> list[Notice]
         "also tip the sensor over that axis."
     )
     return [Notice("gyro_scale_unknown", message)]
+
+
+def _judge_gyr_scale(recording: Recording, scales: Floats) -> list[Notice]:
+    worst = scales[np.argmax(np.abs(scales - 1))]
+    if abs(worst - 1) <= DOUBTFUL_SCALE_ERROR:
+        return []
+    message = (
+        f"The gyroscope of {recording.name} reads {worst:.2f} times each turn. So would a sound one that was "
+        f"sampled at {worst * recording.rate_hz:.0f} Hz, and not at {recording.rate_hz:.4g}. "
+        + say("Check the sample rate, which you can give {with rate_hz}, and the gyroscope's unit and range.")
+    )
+    if abs(worst - 1) > IMPOSSIBLE_SCALE_ERROR:
+        raise InputError(message)
+    return [Notice("sensors_disagree", message)]

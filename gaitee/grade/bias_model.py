@@ -89,10 +89,18 @@ def fit_curves(parts: Sequence[Evidence], size_sd: float) -> Curves:
     )
 
 
-def largest_error(sensor_sd: Floats) -> float:
-    """A mean grade beyond this is the ground's. `sensor_sd` is that of each stride, without a reference."""
-    doubtful = LIMITS.doubtful_sd_ratio * sensor_sd.mean()
-    return float(np.clip(doubtful, LIMITS.possible_error_grade, LIMITS.largest_error_grade))
+def largest_error(sensor_sd: Floats) -> Floats:
+    """A mean grade beyond this is the ground's. `sensor_sd` is that of the error without a reference."""
+    doubtful = LIMITS.doubtful_sd_ratio * sensor_sd
+    return np.clip(doubtful, LIMITS.possible_error_grade, LIMITS.largest_error_grade)
+
+
+def error_likelihood(sds: Floats | float) -> Floats:
+    """The density of an error of so many standard deviations.
+
+    Sensors' errors have long tails, as Student's t with four degrees of freedom has.
+    """
+    return 0.375 * (1 + np.square(sds) / 4) ** -2.5
 
 
 def _shape(size: float, speed_m_s: float) -> Floats:

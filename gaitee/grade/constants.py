@@ -17,6 +17,18 @@ class GradeLimits(NamedTuple):
     doubtful_sd_ratio: float = chosen(3.5, moves="all but gym incline trident")
     # No working sensor is off by more than this.
     largest_error_grade: float = chosen(0.14, moves="tests")
+    # The standard deviation of the grade error of a sensor of which nothing is known.
+    typical_sd_grade: float = chosen(0.014, moves="tests")
+    # This standard deviation is wide enough to leave the size of the error to the evidence.
+    any_size_grade: float = numerical(0.2)
+    # A floor or deck that is called level is so to within this.
+    floor_sd_grade: float = chosen(0.001, moves="all")
+    # A stride whose shared error has a larger standard deviation shows nothing of the ground or the sensor.
+    unknown_sd_grade: float = chosen(0.08, moves="tests")
+    # Nor does one whose own rise has.
+    unknown_rise_sd_m: float = chosen(0.25, moves="tests")
+    # A reference that leaves this share of the distance without one is not enough.
+    unreferenced_share: float = chosen(0.1, moves="tests")
 
 
 LIMITS = GradeLimits()
@@ -81,6 +93,40 @@ class LevelGroups(NamedTuple):
 
 
 GROUPS = LevelGroups()
+
+
+class LevelAgreement(NamedTuple):
+    """Whether what is given as level can all be so: level_readings.py and level_agreement.py."""
+
+    # Fewer strides accuse nobody: a belt's start and a stumble last as long.
+    fewest_strides: int = chosen(6, moves="tests")
+    # Starting, stopping and turning put this much into the climb of any stretch, however short.
+    stray_climb_m: float = chosen(0.04, moves="tests")
+    # Between speeds far apart, the error changes with a standard deviation of this share of its size.
+    speed_change_share: float = chosen(0.8, moves="tests")
+    # Speeds this far apart show nearly two thirds of that variance.
+    far_apart_m_s: float = chosen(0.7, moves="tests")
+    # Between walking and running it changes by this share of its size.
+    gait_change_share: float = chosen(1.0, moves="tests")
+    # Two readings of level ground lie no more standard deviations apart than this.
+    apart_sd_ratio: float = chosen(4.0, moves="tests")
+    # Nor more than this, if the foot-flat tilts with the grade.
+    tilted_sd_ratio: float = chosen(2.8, moves="tests")
+    # On a slope the foot-flat tilts by at least this share of the grade.
+    least_tilt_share: float = chosen(0.5, moves="tests")
+    # Once a stretch is shown to hold a slope, its other parts must agree within this share of those limits.
+    discredited_share: float = chosen(0.6, moves="tests")
+    # Each further stretch, calibration or loop that agrees makes an error this many times as likely.
+    witness_ratio: float = chosen(3.0, moves="tests")
+    # Most tests begin on the level, so the first piece is this many times as likely to be so.
+    opening_ratio: float = chosen(2.0, moves="tests")
+    # An account that is less likely than the best by this factor is dismissed.
+    dismissed_ratio: float = chosen(10.0, moves="tests")
+    # An error of more standard deviations may as well be a slope, even if nothing contradicts it.
+    suspect_sd_ratio: float = chosen(4.5, moves="tests")
+
+
+AGREEMENT = LevelAgreement()
 
 
 class ErrorCurve(NamedTuple):

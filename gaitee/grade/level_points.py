@@ -9,7 +9,7 @@ import numpy as np
 
 from gaitee.core.arrays import Bools, Floats, Ints
 from gaitee.grade.bias_model import Evidence, places
-from gaitee.grade.constants import GROUPS
+from gaitee.grade.constants import GROUPS, LIMITS
 
 
 class GradeStrides(NamedTuple):
@@ -28,6 +28,12 @@ class GradeStrides(NamedTuple):
     heading_rad: Floats
     stretch: Ints
     unseen_s: Floats
+
+    @property
+    def telling(self) -> Bools:
+        """The strides whose rise is known well enough to show the sensor's error. Stairs never do."""
+        known = (self.sensor_sd < LIMITS.unknown_sd_grade) & (self.rise_sd_m < LIMITS.unknown_rise_sd_m)
+        return known & ~self.stairs
 
     def within(self, start_s: float, end_s: float) -> Bools:
         """A stride belongs to the stretch that holds its middle."""
@@ -62,6 +68,7 @@ def repeat_sd(sensor_sd: Floats) -> Floats:
 
 def level_points(walk: GradeStrides, level: Bools) -> LevelPoints:
     """From the strides of one stretch that is `level`."""
+    level = level & walk.telling
     if not level.any():
         return NO_POINTS
     pace, length, rise = walk.pace_m_s[level], walk.horizontal_m[level], walk.rise_m[level]

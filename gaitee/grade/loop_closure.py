@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gaitee.core.arrays import Floats, Ints
-from gaitee.grade.bias_model import NO_EVIDENCE, Evidence, Places, largest_error
+from gaitee.grade.bias_model import NO_EVIDENCE, Evidence, Places, error_likelihood, largest_error
 from gaitee.grade.constants import CLOSURE, LIMITS
 from gaitee.grade.level_points import GradeStrides
 from gaitee.grade.loops import find_loops
@@ -22,10 +22,11 @@ class LoopClosure(NamedTuple):
 
     evidence: Evidence
     length_m: float  # of the loops that it rests on
+    strides: Ints  # that lie on them
     ramp: float | None  # the mean grade of the loops, if they were taken for a ramp
 
 
-NO_CLOSURE = LoopClosure(NO_EVIDENCE, 0.0, None)
+NO_CLOSURE = LoopClosure(NO_EVIDENCE, 0.0, np.empty(0, np.int64), None)
 
 
 def close_loops(walk: GradeStrides, at: Places) -> LoopClosure:
@@ -55,17 +56,17 @@ def close_loops(walk: GradeStrides, at: Places) -> LoopClosure:
     if _is_ramp(walk, inside, grade, float(expected_sd)):
         return NO_CLOSURE._replace(ramp=grade)
     weights = at.take(stride).weights(share * walk.horizontal_m[stride], loop, count)
-    return LoopClosure(Evidence(weights[kept], error[kept], sd[kept]), float(length_m[kept].sum()), None)
+    evidence = Evidence(weights[kept], error[kept], sd[kept])
+    return LoopClosure(evidence, float(length_m[kept].sum()), inside, None)
 
 
 def _is_ramp(walk: GradeStrides, strides: Ints, grade: float, sd: float) -> bool:
     """Whether a ramp explains the loops' `grade` better than an error of this sensor does."""
     if abs(grade) <= LIMITS.gentlest_ramp_grade:
         return False
-    if abs(grade) > largest_error(walk.sensor_sd[strides]):
+    if abs(grade) > largest_error(walk.sensor_sd[strides].mean()):
         return True
-    # Sensors' errors have long tails, as Student's t with four degrees of freedom has.
-    as_error = 0.375 / sd * (1 + (grade / sd) ** 2 / 4) ** -2.5
+    as_error = error_likelihood(grade / sd) / sd
     as_ramp = CLOSURE.ramp_share / (2 * (LIMITS.possible_error_grade - LIMITS.gentlest_ramp_grade))
     # Half of all ramps are taken to wind without landings.
     return bool(np.logaddexp(0, _landings(walk, strides, grade)) > np.log(2 * as_error / as_ramp))

@@ -8,21 +8,26 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gaitee.analysis.level_warnings import unevenness
+from gaitee.analysis.level_reference import spans_of
+from gaitee.analysis.level_warnings import disagreement, stairs_within
 from gaitee.analysis.pipeline import analyze
 from gaitee.analysis.result import Analysis
 from gaitee.analysis.settings import choose_recording
-from gaitee.calibrate.calibration import Calibration, CalibrationSummary, choose_calibration
-from gaitee.calibrate.doubts import SAME_MOUNTING_DEG, mounting_apart_deg
+from gaitee.calibrate.calibration import Calibration, CalibrationSummary, checked, choose_calibration
+from gaitee.calibrate.mounting import Mounting, mounting_of, moved_deg
 from gaitee.core.arrays import Bools
-from gaitee.core.errors import InputError, as_dicts
+from gaitee.core.errors import InputError, Notice, as_dicts
 from gaitee.core.messages import say
 from gaitee.core.options.kinds import Level
 from gaitee.core.options.level import choose_level
 from gaitee.core.recording import Recording
 from gaitee.core.spans import Span
 from gaitee.core.writing.atomic import PathLike
+from gaitee.grade.bias_model import places
+from gaitee.grade.level_agreement import judge
 from gaitee.grade.level_points import NO_POINTS, joined_points, level_points
+from gaitee.grade.level_readings import Reading, loop_readings, stated_readings
+from gaitee.grade.loop_closure import close_loops
 from gaitee.strapdown.eskf import bias_estimation
 
 # With fewer, the noise of single strides is as large as the error to be found.
@@ -65,18 +70,19 @@ def calibrate_level(
     sources = [recording] if isinstance(recording, Recording | str | os.PathLike) else _listed(recording)
     spans = _spans(level, len(sources))
     known_m_s = _speeds(speed_m_s, len(sources)) * len(spans)
-    before = replace(choose_calibration(calibration), pitch_axis=None, level_points=NO_POINTS)
+    before = replace(choose_calibration(calibration), pitch_axis=None, sole_up=None, level_points=NO_POINTS)
     walks = [_walk(choose_recording(source), before) for source in sources]
     _level_stretches(walks, spans)
-    _check_mounting(walks)
+    axis, sole_up, *_ = _one_mounting(walks)
+    _check_level(walks, spans)
     # The errors are those of a sensor whose reading of gravity is known, as it will be in later walks.
     before = _knowing_gravity(before, walks)
     walks = [_walk(walk.recording, before) for walk in walks]
-    stretches = _level_stretches(walks, spans)
+    stretches, doubts = _level_stretches(walks, spans), _check_level(walks, spans)
 
     measured_m_s = [_steady_speed(each.strides) for each in stretches]
     scale = _length_scale([each.analysis for each in stretches], measured_m_s, known_m_s)
-    points = joined_points([level_points(each.walk, rows & ~each.walk.stairs) for each, rows in stretches])
+    points = joined_points([level_points(each.walk, rows) for each, rows in stretches])
     points = points._replace(speed_m_s=scale * points.speed_m_s)
     counts = [len(each.strides) for each in stretches]
     grades = [each.strides["rise_m"].sum() / each.strides["horizontal_m"].sum() for each in stretches]
@@ -98,10 +104,10 @@ def calibrate_level(
             }
             for k in np.lexsort((points.speed_m_s, points.running))
         ],
-        "warnings": as_dicts(notice for walk in walks for notice in walk.recording.notices),
+        "warnings": as_dicts([*doubts, *(notice for walk in walks for notice in walk.recording.notices)]),
     }
     sensor = before.sensor._replace(length_scale=scale * before.sensor.length_scale)
-    return Calibration(summary, sensor=sensor, pitch_axis=walks[0].pitch_axes[0], level_points=points)
+    return checked(Calibration(summary, sensor=sensor, pitch_axis=axis, sole_up=sole_up, level_points=points))
 
 
 def _listed(recordings: Sequence[Recording | PathLike]) -> list[Recording | PathLike]:
@@ -139,25 +145,43 @@ def _walk(recording: Recording, before: Calibration) -> Analysis:
 
 
 def _level_stretches(walks: Sequence[Analysis], spans: Sequence[Span | None]) -> list[_Stretch]:
-    """It refuses any that is too short or not level."""
+    """It refuses any that is too short or holds stairs."""
     return [_level_stretch(walk, span) for walk in walks for span in spans]
 
 
 def _level_stretch(analysis: Analysis, span: Span | None) -> _Stretch:
     start_s, end_s = span or (0, np.inf)
     name = analysis.recording.name + (f" from {start_s:g} to {end_s:g} s" if span else "")
-    rows = analysis.walk.within(start_s, end_s)
+    if stairs_within(analysis.walk, (start_s, end_s)):
+        raise InputError(f"{name} holds stairs. " + _level_remedy())
+    rows = analysis.walk.within(start_s, end_s) & analysis.walk.telling
     if rows.sum() < FEWEST_STRIDES:
         raise InputError(
-            f"{name} has {rows.sum()} strides of a foot, and a level calibration needs "
+            f"{name} has {rows.sum()} strides of a foot whose rise is known, and a level calibration needs "
             f"{FEWEST_STRIDES}. Record a minute of level walking."
         )
-    if cause := unevenness(analysis.walk, rows):
-        raise InputError(
-            f"{name} {cause}. "
-            + say("Calibrate on a level floor or a treadmill at 0 %, or give {level} only the level part.")
-        )
     return _Stretch(analysis, rows)
+
+
+def _check_level(walks: Sequence[Analysis], spans: Sequence[Span | None]) -> list[Notice]:
+    """Refuse stretches that cannot all be level, and warn of those that need not be."""
+    names, readings = [each.recording.name for each in walks], list[Reading]()
+    for number, (name, analysis) in enumerate(zip(names, walks, strict=True), 1):
+        name += f" (number {number})" * (names.count(name) > 1)
+        walk, own = analysis.walk, [span or (0, analysis.recording.duration_s) for span in spans]
+        readings += stated_readings(walk, spans_of(walk, own), own, name)[0]
+        readings += loop_readings(walk, close_loops(walk, places(walk.pace_m_s, walk.running)), name)
+    verdict = judge(readings)
+    if not verdict.disputed:
+        return []
+    message = f"{disagreement(readings, verdict)} " + _level_remedy()
+    if verdict.accused.any():
+        raise InputError("Not all of this is level: " + message)
+    return [Notice("level_disagrees", message)]
+
+
+def _level_remedy() -> str:
+    return say("Calibrate on a level floor or a treadmill at 0 %, or give {level} only the level part.")
 
 
 def _knowing_gravity(calibration: Calibration, walks: Sequence[Analysis]) -> Calibration:
@@ -167,14 +191,17 @@ def _knowing_gravity(calibration: Calibration, walks: Sequence[Analysis]) -> Cal
     return replace(calibration, sensor=calibration.sensor._replace(biases=biases, levelled=True))
 
 
-def _check_mounting(walks: Sequence[Analysis]) -> None:
-    for walk in walks[1:]:
-        if (apart_deg := mounting_apart_deg(walks[0].pitch_axes[0], walk.pitch_axes)) > SAME_MOUNTING_DEG:
+def _one_mounting(walks: Sequence[Analysis]) -> Mounting:
+    """As the first plain walk shows it, or else a run. It refuses a second mounting."""
+    mountings = [mounting_of(each.track.strides, each.walk.stairs) for each in walks]
+    for walk, mounting in zip(walks, mountings, strict=True):
+        if apart_deg := moved_deg(mountings[0], mounting):
             raise InputError(
                 f"The sensor sits {apart_deg:.0f}° apart in {walks[0].recording.name} and "
                 f"{walk.recording.name}. A calibration belongs to one sensor in one place on the shoe: "
                 "calibrate each foot and each mounting on its own."
             )
+    return min(mountings, key=lambda each: (not each.forwards, each.running))
 
 
 def _length_scale(
