@@ -64,10 +64,11 @@ def incline() -> pd.DataFrame:
     return calibrated(INCLINE_LEVEL, INCLINE_SLOPED)
 
 
-def joined(names: Sequence[str]) -> tuple[gaitee.Recording, list[tuple[float, float]]]:
+def joined(names: Sequence[str | gaitee.Recording]) -> tuple[gaitee.Recording, list[tuple[float, float]]]:
     """Recordings one after the other, with a gap between, and the span of each in seconds."""
-    parts, rate_hz = [], walks.load(names[0]).rate_hz
-    for r in map(walks.load, names):
+    recordings = [walks.load(each) if isinstance(each, str) else each for each in names]
+    parts, rate_hz = [], recordings[0].rate_hz
+    for r in recordings:
         own_s, new_s = np.arange(len(r)) / r.rate_hz, np.arange(0, (len(r) - 1) / r.rate_hz, 1 / rate_hz)
         samples = np.column_stack([np.interp(new_s, own_s, each) for each in np.hstack([r.acc, r.gyr]).T])
         parts.append(np.vstack([samples, np.full((round(rate_hz), 6), np.nan)]))

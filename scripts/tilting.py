@@ -74,8 +74,8 @@ def _sloped(name: str, uphill: Floats, grade_pct: Floats | float) -> gaitee.Reco
     return gaitee.Recording(recording.acc + change, recording.gyr, recording.rate_hz)
 
 
-def uphill(name: str, grade_pct: float) -> gaitee.Recording:
-    """Every stride climbs. That is true to a treadmill or a straight walk only."""
+def uphill(name: str, grade_pct: Floats | float) -> gaitee.Recording:
+    """By one grade, or by one for each sample. That is true to a treadmill or a straight walk only."""
     return _sloped(name, directions(name).forward, grade_pct)
 
 

@@ -97,7 +97,7 @@ def refer_to_level(
     sensor_sd = float(np.median(walk.sensor_sd)) if len(span) else LIMITS.typical_sd_grade
     readings = [
         *pieces,
-        *calibration_readings(points, sensor_sd),
+        *calibration_readings(points, sensor_sd, calibration.sole_up is not None),
         *loop_readings(walk, loops, recording.name),
     ]
     verdict = judge(readings)

@@ -73,17 +73,16 @@ def _large_closure(reference: Reference, summary: LevelSummary) -> Iterator[Noti
 
 def disagreement(readings: Sequence[Reading], verdict: Verdict) -> str:
     """What does not fit, with its time, and why."""
-    level = [each for each, is_level in zip(readings, verdict.level, strict=True) if is_level]
-    longest = max(level, key=lambda each: each.strides, default=None)
-    if longest and not verdict.accused.any():
-        return f"{_grade_of([longest])}, which is as likely a slope as an error of this sensor."
+    anchor = None if verdict.anchor is None else readings[verdict.anchor]
+    if anchor and not verdict.accused.any():
+        return f"{_grade_of([anchor])}, which is as likely a slope as an error of this sensor."
     runs = accused_runs(readings, verdict)
     named = "; ".join(_grade_of(run) for run in runs[:MOST_NAMED])
     if len(runs) > MOST_NAMED:
         named += f"; {len(runs) - MOST_NAMED} more part(s) slope too"
-    if longest is None:
+    if anchor is None:
         return f"{named}, too much for a sensor's error."
-    return f"{named}, but {_grade_of([longest])}. A sensor's error does not change that much."
+    return f"{named}, but {_grade_of([anchor])}. A sensor's error does not change that much."
 
 
 def _where(run: Sequence[Reading]) -> str:

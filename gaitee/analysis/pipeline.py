@@ -29,6 +29,7 @@ from gaitee.analysis.totals import energy_totals, grade_interval_pct, motion_tot
 from gaitee.analysis.warnings import notices
 from gaitee.calibrate.calibration import Calibration, choose_calibration
 from gaitee.calibrate.doubts import doubts
+from gaitee.calibrate.mounting import pitched_against
 from gaitee.core.arrays import Floats, rows_of
 from gaitee.core.errors import Notice, as_dicts
 from gaitee.core.flags import Flags, flag_text, flags_at
@@ -163,6 +164,7 @@ def _measure(
     walk = grade_strides(strides, rate_hz, flags)
     unpaused = between_pauses(columns["start_s"], columns["end_s"])
     walk = without_belt_acceleration(walk, columns["stride_time_s"], flags["turn"], unpaused)
+    walk = pitched_against(settings.calibration.mounting, strides, walk)
     doubted = list(doubts(settings.calibration, strides, walk.stairs))
     levelled = refer_to_level(walk, level, settings.calibration, bool(doubted), recording, part_s)
     grades, shared_sd = grade_columns(strides, levelled, columns["stride_time_s"])

@@ -109,7 +109,7 @@ class Calibration:
     def mounting(self) -> Mounting | None:
         if self.pitch_axis is None:
             return None
-        return Mounting(self.pitch_axis, self.sole_up, bool(self.level_points.running.any()))
+        return Mounting(self.pitch_axis, self.sole_up, running=not np.any(~self.level_points.running))
 
     def __repr__(self) -> str:
         return f"Calibration({self.summary})"

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gaitee.core.arrays import Bools, Floats
+from gaitee.grade.level_points import GradeStrides
 from gaitee.strapdown.strides import Strides
 
 # A sensor that stays on the laces tips by up to 16° between walks. Heel and instep are 35° or more apart.
@@ -37,6 +38,13 @@ def mounting_of(strides: Strides, stairs: Bools) -> Mounting:
     forward = _unit(strides.forward + strides.forward_at_end)
     across = np.cross(sole_up, np.average(forward, axis=0, weights=strides.horizontal_m))
     return Mounting(_unit(across), sole_up, running, bool(np.linalg.norm(across) > FORWARD_SHARE))
+
+
+def pitched_against(mounting: Mounting | None, strides: Strides, walk: GradeStrides) -> GradeStrides:
+    """The `walk` of these `strides`, with the pitch of each foot-flat counted from that of another walk."""
+    if mounting is None or mounting.sole_up is None:
+        return walk
+    return walk._replace(flat_pitch=np.cross(strides.up, mounting.pitch_axis) @ mounting.sole_up)
 
 
 def moved_deg(one: Mounting, other: Mounting) -> float | None:

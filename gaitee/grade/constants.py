@@ -101,13 +101,17 @@ class LevelAgreement(NamedTuple):
     # Fewer strides accuse nobody: a belt's start and a stumble last as long.
     fewest_strides: int = chosen(6, moves="tests")
     # Starting, stopping and turning put this much into the climb of any stretch, however short.
-    stray_climb_m: float = chosen(0.04, moves="tests")
+    stray_climb_m: float = chosen(0.05, moves="tests")
+    # A calibration does not keep the length of its walks, which is reckoned from strides that last this long.
+    usual_stride_s: float = chosen(1.2, moves="tests")
+    # Neighbouring strides err alike, so their mean is this many times less sure than their scatter says.
+    alike_ratio: float = chosen(1.5, moves="tests")
     # Between speeds far apart, the error changes with a standard deviation of this share of its size.
     speed_change_share: float = chosen(0.8, moves="tests")
     # Speeds this far apart show nearly two thirds of that variance.
     far_apart_m_s: float = chosen(0.7, moves="tests")
     # Between walking and running it changes by this share of its size.
-    gait_change_share: float = chosen(1.0, moves="tests")
+    gait_change_share: float = chosen(0.8, moves="tests")
     # Two readings of level ground lie no more standard deviations apart than this.
     apart_sd_ratio: float = chosen(4.0, moves="tests")
     # Nor more than this, if the foot-flat tilts with the grade.
@@ -116,7 +120,8 @@ class LevelAgreement(NamedTuple):
     least_tilt_share: float = chosen(0.5, moves="tests")
     # Once a stretch is shown to hold a slope, its other parts must agree within this share of those limits.
     discredited_share: float = chosen(0.6, moves="tests")
-    # Each further stretch, calibration or loop that agrees makes an error this many times as likely.
+    # Each further claim that agrees makes an account this many times as likely, and so does a calibration
+    # or a loop, which is less often wrong than the user's word.
     witness_ratio: float = chosen(3.0, moves="tests")
     # Most tests begin on the level, so the first piece is this many times as likely to be so.
     opening_ratio: float = chosen(2.0, moves="tests")

@@ -22,6 +22,7 @@ class Verdict(NamedTuple):
 
     level: Bools  # by the likeliest account
     accused: Bools  # not level, and long enough to show it
+    anchor: int | None = None  # the level reading that the others were held against
     rivals: Sequence[Bools] = ()  # what is level by the other accounts that cannot be dismissed
     instead: int | None = None  # an accused reading that may be the level one after all
     perhaps_none: bool = False  # whether even what was taken for level may be a slope
@@ -31,42 +32,30 @@ class Verdict(NamedTuple):
         return bool(self.accused.any()) or self.perhaps_none
 
 
+class _Table(NamedTuple):
+    """The readings as they are weighed."""
+
+    claim: Ints
+    kind: np.ndarray
+    weighty: Bools  # long enough to accuse another, or all that there is of its claim
+    possible: Bools  # as an error of this sensor
+    sds: Floats  # the grade, in standard deviations of the sensor's error
+    strain: Floats  # between each two; above 1 they are not both level
+
+
 def judge(readings: Sequence[Reading]) -> Verdict:
+    every = np.ones(len(readings), np.bool_)
+    # Loops on their own have been weighed against a ramp already.
     if all(each.claim.kind == "returns" for each in readings):
-        return Verdict(np.ones(len(readings), np.bool_), np.zeros(len(readings), np.bool_))
-    grade, sd, sensor_sd, strides = _columns(readings, "grade", "sd", "sensor_sd", "strides")
-    numbers = {claim: k for k, claim in enumerate(dict.fromkeys(each.claim for each in readings))}
-    claim = np.array([numbers[each.claim] for each in readings])
-    kind = np.array([each.claim.kind for each in readings])
-    weighty = (strides >= AGREEMENT.fewest_strides) | (np.bincount(claim)[claim] == 1)
-    # A calibration does not tell how doubtful the sensor looked in its walks.
-    largest = np.where(kind == "stated", largest_error(sensor_sd), LIMITS.largest_error_grade)
-    possible = np.abs(grade) <= np.maximum(largest, AGREEMENT.apart_sd_ratio * sd)
-    size = np.maximum(sensor_sd, LIMITS.typical_sd_grade)
-    strain, nothing = _strain(readings, size), np.zeros(len(readings), np.bool_)
-
-    if possible[weighty].all() and (strain[np.ix_(weighty, weighty)] <= 1).all():
-        suspect = (np.abs(grade) > AGREEMENT.suspect_sd_ratio * size) & (kind == "stated")
-        if weighty.any() and suspect[weighty].all():
-            return Verdict(~nothing, nothing, [nothing], perhaps_none=True)
-        return Verdict(~nothing, nothing)
-
-    anchors = np.flatnonzero(weighty & possible)
-    accounts = [_level_with(anchor, strain, weighty, possible, claim, kind) for anchor in anchors.tolist()]
-    witnesses = [len(set(claim[level])) - 1 + np.any(kind[level] == "calibration") for level in accounts]
-    odds = error_likelihood(grade / size)[anchors] * AGREEMENT.witness_ratio ** np.array(witnesses)
-    odds[anchors == np.argmax(weighty & (kind == "stated"))] *= AGREEMENT.opening_ratio
-    # The last account is that nothing is level.
-    accounts, odds = [*accounts, nothing], np.append(odds, error_likelihood(AGREEMENT.suspect_sd_ratio))
-    best, *others = (k for k in np.argsort(-odds) if odds[k] * AGREEMENT.dismissed_ratio > odds.max())
-    level, rivals = accounts[best], [accounts[k] for k in others]
-    if level.any():
-        # What is left of a claim that proved wrong may hold slopes too gentle to show.
-        rivals.append(
-            level & (~np.isin(claim, claim[weighty & ~level]) | (np.arange(len(level)) == anchors[best]))
-        )
-    instead = next((int(anchors[k]) for k in others if k < len(anchors) and not level[anchors[k]]), None)
-    return Verdict(level, weighty & ~level, list(np.unique(rivals, axis=0)), instead, len(anchors) in others)
+        return Verdict(every, ~every)
+    table = _tabled(readings)
+    weighty = table.weighty
+    if not table.possible[weighty].all() or (table.strain[np.ix_(weighty, weighty)] > 1).any():
+        return _likeliest(table)
+    suspect = (table.sds > AGREEMENT.suspect_sd_ratio) & (table.kind == "stated")
+    if weighty.any() and suspect[weighty].all():
+        return Verdict(every, ~every, int(np.argmax(weighty)), [~every], perhaps_none=True)
+    return Verdict(every, ~every)
 
 
 def accused_runs(readings: Sequence[Reading], verdict: Verdict) -> list[list[Reading]]:
@@ -74,6 +63,24 @@ def accused_runs(readings: Sequence[Reading], verdict: Verdict) -> list[list[Rea
     level_before = np.cumsum(verdict.level)
     runs = groupby(np.flatnonzero(verdict.accused).tolist(), lambda k: (readings[k].claim, level_before[k]))
     return [[readings[k] for k in run] for _, run in runs]
+
+
+def _tabled(readings: Sequence[Reading]) -> _Table:
+    grade, sd, sensor_sd, strides = _columns(readings, "grade", "sd", "sensor_sd", "strides")
+    numbers = {claim: k for k, claim in enumerate(dict.fromkeys(each.claim for each in readings))}
+    claim = np.array([numbers[each.claim] for each in readings])
+    kind = np.array([each.claim.kind for each in readings])
+    # A calibration does not tell how doubtful the sensor looked in its walks.
+    largest = np.where(kind == "stated", largest_error(sensor_sd), LIMITS.largest_error_grade)
+    size = np.maximum(sensor_sd, LIMITS.typical_sd_grade)
+    return _Table(
+        claim,
+        kind,
+        weighty=(strides >= AGREEMENT.fewest_strides) | (np.bincount(claim)[claim] == 1),
+        possible=np.abs(grade) <= np.maximum(largest, AGREEMENT.apart_sd_ratio * sd),
+        sds=np.abs(grade) / size,
+        strain=_strain(readings, size),
+    )
 
 
 def _columns(readings: Sequence[Reading], *names: str) -> list[Floats]:
@@ -92,22 +99,46 @@ def _strain(readings: Sequence[Reading], size: Floats) -> Floats:
     by_speed = AGREEMENT.speed_change_share**2 * -np.expm1(-((faster_m_s / AGREEMENT.far_apart_m_s) ** 2))
     by_gait = (AGREEMENT.gait_change_share * other_gait) ** 2
     apart_sd = np.sqrt(np.add.outer(sd**2, sd**2) + size**2 * (by_speed + by_gait))
-    # A slope tilts the resting foot, and a sensor's error does not. Running does so by itself.
-    tilted = (tilt * apart > AGREEMENT.least_tilt_share * apart**2) & (other_gait == 0)
+    # A slope tilts the resting foot, and a sensor's error does not. Running tilts it toe-down by itself.
+    tilted = (tilt * apart > AGREEMENT.least_tilt_share * apart**2) & (tilt * other_gait >= 0)
     return np.abs(apart) / apart_sd / np.where(tilted, AGREEMENT.tilted_sd_ratio, AGREEMENT.apart_sd_ratio)
 
 
-def _level_with(
-    anchor: int, strain: Floats, weighty: Bools, possible: Bools, claim: Ints, kind: np.ndarray
-) -> Bools:
+def _likeliest(table: _Table) -> Verdict:
+    """Of the accounts in which one reading, the anchor, is level, and the one in which none is."""
+    anchors = np.flatnonzero(table.weighty & table.possible).tolist()
+    accounts = {anchor: _level_with(table, anchor) for anchor in anchors}
+    odds = {anchor: _odds(table, anchor, level) for anchor, level in accounts.items()}
+    accounts[None] = np.zeros_like(table.weighty)
+    odds[None] = float(error_likelihood(LIMITS.doubtful_sd_ratio))
+
+    best, *ranked = sorted(odds, key=lambda anchor: -odds[anchor])
+    others = [anchor for anchor in ranked if odds[anchor] * AGREEMENT.dismissed_ratio > odds[best]]
+    level, rivals = accounts[best], [accounts[anchor] for anchor in others]
+    accused = table.weighty & ~level
+    # What is left of a claim that proved wrong may hold slopes too gentle to show.
+    rivals.append(level & (~np.isin(table.claim, table.claim[accused]) | (np.arange(len(level)) == best)))
+    instead = next((anchor for anchor in others if anchor is not None and accused[anchor]), None)
+    return Verdict(level, accused, best, list(np.unique(rivals, axis=0)), instead, None in others)
+
+
+def _level_with(table: _Table, anchor: int) -> Bools:
     """The readings that are level if the `anchor` is."""
-    own = strain[anchor]
-    fits = possible & (own <= 1)
+    own, weighty = table.strain[anchor], table.weighty
+    fits = table.possible & (own <= 1)
     # Of two that fit the anchor but not each other, the one that fits it better stays.
-    outdone = ((strain > 1) & (fits & weighty) & (own < own[:, None])).any(axis=1)
+    outdone = ((table.strain > 1) & (fits & weighty) & (own < own[:, None])).any(axis=1)
     wrong = weighty & (~fits | outdone)
-    discredited = np.isin(claim, claim[wrong])
+    discredited = np.isin(table.claim, table.claim[wrong])
     level = ~discredited | (weighty & ~wrong & (own <= AGREEMENT.discredited_share))
     # A calibration that this recording contradicts is of another sensor or floor, at all its speeds.
-    calibrated = kind == "calibration"
+    calibrated = table.kind == "calibration"
     return level & ~(calibrated & discredited & ~calibrated[anchor])
+
+
+def _odds(table: _Table, anchor: int, level: Bools) -> float:
+    whole = level & ~np.isin(table.claim, table.claim[~level])
+    witnesses = max(len(set(table.claim[whole])) - 1, 0) + np.any(table.kind[whole] != "stated")
+    opens = anchor == np.argmax(table.weighty) and table.kind[anchor] == "stated"
+    prior = AGREEMENT.witness_ratio**witnesses * AGREEMENT.opening_ratio**opens
+    return float(prior * error_likelihood(table.sds[anchor]))

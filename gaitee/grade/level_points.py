@@ -24,7 +24,9 @@ class GradeStrides(NamedTuple):
     running: Bools
     stairs: Bools
     turn_rad: Floats
-    flat_pitch: Floats  # of the foot-flat that it starts from, toe-up, against the walk's mean
+    flat_pitch: (
+        Floats  # of the foot-flat that it starts from, toe-up, against the walk's mean or a calibration's
+    )
     heading_rad: Floats
     stretch: Ints
     unseen_s: Floats

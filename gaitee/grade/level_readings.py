@@ -58,11 +58,17 @@ def stated_readings(
     return readings, piece
 
 
-def calibration_readings(points: LevelPoints, sensor_sd: float) -> list[Reading]:
-    claim = Claim("calibration", "the calibration")
+def calibration_readings(points: LevelPoints, sensor_sd: float, pitch_known: bool) -> list[Reading]:
+    """If the pitch of its foot-flat is known, that is counted from the slope that its walks read."""
+    claim, no_time = Claim("calibration", "the calibration"), (np.nan, np.nan)
+    own_gait = points.running == points.running.all()
+    mean_error = points.error[own_gait] @ points.strides[own_gait] / max(points.strides[own_gait].sum(), 1)
+    pitches = np.where(pitch_known & own_gait, mean_error, np.nan)
+    length_m = points.strides * points.speed_m_s * AGREEMENT.usual_stride_s
+    points = points._replace(sd=np.hypot(points.sd, AGREEMENT.stray_climb_m / length_m))
     return [
-        Reading(claim, (np.nan, np.nan), strides, error, sd, sensor_sd, speed_m_s, float(running))
-        for speed_m_s, running, error, sd, strides in zip(*points, strict=True)
+        Reading(claim, no_time, strides, error, sd, sensor_sd, speed_m_s, float(running), pitch)
+        for speed_m_s, running, error, sd, strides, pitch in zip(*points, pitches, strict=True)
     ]
 
 
@@ -89,7 +95,8 @@ def _read(walk: GradeStrides, rows: Ints, claim: Claim, span_s: Span) -> Reading
     total_m, sensor_sd = length_m.sum(), walk.sensor_sd[rows].mean()
     grade = rise_m.sum() / total_m
     # A wild stride adds as much to the scatter as to the climb, and so proves nothing.
-    scatter_m = np.linalg.norm(rise_m - grade * length_m)
+    scatter_m = AGREEMENT.alike_ratio * np.linalg.norm(rise_m - grade * length_m)
+    scatter_m = max(scatter_m, np.linalg.norm(walk.rise_sd_m[rows]))
     # A belt that changes its speed seems to climb by the change of v² / 2g.
     by_belt_m = np.ptp(pace_m_s**2) / (2 * STANDARD_GRAVITY_M_S2)
     climb_sd_m = np.sqrt(scatter_m**2 + by_belt_m**2 + AGREEMENT.stray_climb_m**2)

@@ -14,7 +14,7 @@ from gaitee.analysis.pipeline import analyze
 from gaitee.analysis.result import Analysis
 from gaitee.analysis.settings import choose_recording
 from gaitee.calibrate.calibration import Calibration, CalibrationSummary, checked, choose_calibration
-from gaitee.calibrate.mounting import Mounting, mounting_of, moved_deg
+from gaitee.calibrate.mounting import Mounting, mounting_of, moved_deg, pitched_against
 from gaitee.core.arrays import Bools
 from gaitee.core.errors import InputError, Notice, as_dicts
 from gaitee.core.messages import say
@@ -73,12 +73,12 @@ def calibrate_level(
     before = replace(choose_calibration(calibration), pitch_axis=None, sole_up=None, level_points=NO_POINTS)
     walks = [_walk(choose_recording(source), before) for source in sources]
     _level_stretches(walks, spans)
-    axis, sole_up, *_ = _one_mounting(walks)
-    _check_level(walks, spans)
+    mounting = _one_mounting(walks)
+    _check_level(walks, spans, mounting)
     # The errors are those of a sensor whose reading of gravity is known, as it will be in later walks.
     before = _knowing_gravity(before, walks)
     walks = [_walk(walk.recording, before) for walk in walks]
-    stretches, doubts = _level_stretches(walks, spans), _check_level(walks, spans)
+    stretches, doubts = _level_stretches(walks, spans), _check_level(walks, spans, mounting)
 
     measured_m_s = [_steady_speed(each.strides) for each in stretches]
     scale = _length_scale([each.analysis for each in stretches], measured_m_s, known_m_s)
@@ -107,6 +107,7 @@ def calibrate_level(
         "warnings": as_dicts([*doubts, *(notice for walk in walks for notice in walk.recording.notices)]),
     }
     sensor = before.sensor._replace(length_scale=scale * before.sensor.length_scale)
+    axis, sole_up = mounting.pitch_axis, mounting.sole_up
     return checked(Calibration(summary, sensor=sensor, pitch_axis=axis, sole_up=sole_up, level_points=points))
 
 
@@ -163,12 +164,13 @@ def _level_stretch(analysis: Analysis, span: Span | None) -> _Stretch:
     return _Stretch(analysis, rows)
 
 
-def _check_level(walks: Sequence[Analysis], spans: Sequence[Span | None]) -> list[Notice]:
+def _check_level(walks: Sequence[Analysis], spans: Sequence[Span | None], mounting: Mounting) -> list[Notice]:
     """Refuse stretches that cannot all be level, and warn of those that need not be."""
     names, readings = [each.recording.name for each in walks], list[Reading]()
     for number, (name, analysis) in enumerate(zip(names, walks, strict=True), 1):
         name += f" (number {number})" * (names.count(name) > 1)
-        walk, own = analysis.walk, [span or (0, analysis.recording.duration_s) for span in spans]
+        walk = pitched_against(mounting, analysis.track.strides, analysis.walk)
+        own = [span or (0, analysis.recording.duration_s) for span in spans]
         readings += stated_readings(walk, spans_of(walk, own), own, name)[0]
         readings += loop_readings(walk, close_loops(walk, places(walk.pace_m_s, walk.running)), name)
     verdict = judge(readings)
