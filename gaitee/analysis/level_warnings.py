@@ -10,7 +10,7 @@ from gaitee.core.errors import Notice
 from gaitee.core.messages import say
 from gaitee.core.spans import Span
 from gaitee.core.statistics import Z_95
-from gaitee.grade.constants import GROUPS, LIMITS
+from gaitee.grade.constants import AGREEMENT, GROUPS, LIMITS
 from gaitee.grade.level_agreement import Verdict, accused_runs
 from gaitee.grade.level_points import GradeStrides
 from gaitee.grade.level_readings import Reading
@@ -95,7 +95,8 @@ def _where(run: Sequence[Reading]) -> str:
 
 
 def _grade_of(run: Sequence[Reading]) -> str:
-    grades = dict.fromkeys(f"{100 * pick(each.grade for each in run):+z.1f}" for pick in (min, max))
+    sure = [each for each in run if each.strides >= AGREEMENT.fewest_strides] or run
+    grades = dict.fromkeys(f"{100 * pick(each.grade for each in sure):+z.1f}" for pick in (min, max))
     return f"{_where(run)} has a grade of {' to '.join(grades)} %"
 
 
@@ -112,14 +113,14 @@ def _not_level(readings: Sequence[Reading], verdict: Verdict) -> Iterator[Notice
         )
     elif verdict.perhaps_none:
         message += " It cannot be told whether any of it is level, so the intervals hold both."
-    remedies = {
-        "stated": say(" Give {level} only the level part."),
-        "calibration": say(" Check that the {calibration} is of this sensor, and from a level floor."),
-        "returns": say(" If the route was a ramp that doubles back, use {level:off}."),
-    }
-    doubted = verdict.accused | (verdict.instead is not None or verdict.perhaps_none)
-    for kind in dict.fromkeys(readings[k].claim.kind for k in np.flatnonzero(doubted).tolist()):
-        message += remedies[kind]
+    unsettled = verdict.instead is not None or verdict.perhaps_none
+    kinds = {each.claim.kind for each, out in zip(readings, verdict.accused, strict=True) if out or unsettled}
+    if "stated" in kinds:
+        message += say(" Give {level} only the level part.")
+    if "calibration" in kinds:
+        message += say(" Check that the {calibration} is of this sensor, and from a level floor.")
+    if kinds == {"returns"}:
+        message += " Check whether the route was a ramp that doubles back."
     yield Notice("level_disagrees", message)
 
 

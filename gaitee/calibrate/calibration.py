@@ -266,7 +266,10 @@ def _counts(content: dict[str, Any], name: str, shape: tuple[int, ...], low: flo
 
 
 def _numbers(content: dict[str, Any], name: str, shape: tuple[int, ...], low: float, high: float) -> Floats:
-    values = np.array(content[name], dtype=np.float64)
+    try:
+        values = np.array(content[name], dtype=np.float64)
+    except ValueError:
+        values = np.full(shape, np.nan)
     if values.shape != shape or not np.all((values >= low) & (values <= high)):
         raise ValueError(f"{name} is not {int(np.prod(shape))} number(s) between {low:g} and {high:g}")
     return values

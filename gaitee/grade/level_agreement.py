@@ -52,17 +52,18 @@ def judge(readings: Sequence[Reading]) -> Verdict:
     weighty = table.weighty
     if not table.possible[weighty].all() or (table.strain[np.ix_(weighty, weighty)] > 1).any():
         return _likeliest(table)
-    suspect = (table.sds > AGREEMENT.suspect_sd_ratio) & (table.kind == "stated")
-    if weighty.any() and suspect[weighty].all():
+    # A very large error is in doubt until another kind of evidence bears it out.
+    if len(set(table.kind[weighty])) == 1 and (table.sds[weighty] > AGREEMENT.suspect_sd_ratio).all():
         return Verdict(every, ~every, int(np.argmax(weighty)), [~every], perhaps_none=True)
     return Verdict(every, ~every)
 
 
 def accused_runs(readings: Sequence[Reading], verdict: Verdict) -> list[list[Reading]]:
-    """The accused readings, together where nothing level lies between those of one claim."""
+    """Neighbours in one claim that are not level, if one of them is accused. The others are too short."""
     level_before = np.cumsum(verdict.level)
-    runs = groupby(np.flatnonzero(verdict.accused).tolist(), lambda k: (readings[k].claim, level_before[k]))
-    return [[readings[k] for k in run] for _, run in runs]
+    groups = groupby(np.flatnonzero(~verdict.level).tolist(), lambda k: (readings[k].claim, level_before[k]))
+    runs = (list(run) for _, run in groups)
+    return [[readings[k] for k in run] for run in runs if verdict.accused[run].any()]
 
 
 def _tabled(readings: Sequence[Reading]) -> _Table:
@@ -107,10 +108,9 @@ def _strain(readings: Sequence[Reading], size: Floats) -> Floats:
 def _likeliest(table: _Table) -> Verdict:
     """Of the accounts in which one reading, the anchor, is level, and the one in which none is."""
     anchors = np.flatnonzero(table.weighty & table.possible).tolist()
-    accounts = {anchor: _level_with(table, anchor) for anchor in anchors}
-    odds = {anchor: _odds(table, anchor, level) for anchor, level in accounts.items()}
+    accounts: dict[int | None, Bools] = {anchor: _level_with(table, anchor) for anchor in anchors}
     accounts[None] = np.zeros_like(table.weighty)
-    odds[None] = float(error_likelihood(LIMITS.doubtful_sd_ratio))
+    odds = {anchor: _odds(table, anchor, level) for anchor, level in accounts.items()}
 
     best, *ranked = sorted(odds, key=lambda anchor: -odds[anchor])
     others = [anchor for anchor in ranked if odds[anchor] * AGREEMENT.dismissed_ratio > odds[best]]
@@ -136,7 +136,9 @@ def _level_with(table: _Table, anchor: int) -> Bools:
     return level & ~(calibrated & discredited & ~calibrated[anchor])
 
 
-def _odds(table: _Table, anchor: int, level: Bools) -> float:
+def _odds(table: _Table, anchor: int | None, level: Bools) -> float:
+    if anchor is None:
+        return float(error_likelihood(LIMITS.doubtful_sd_ratio))
     whole = level & ~np.isin(table.claim, table.claim[~level])
     witnesses = max(len(set(table.claim[whole])) - 1, 0) + np.any(table.kind[whole] != "stated")
     opens = anchor == np.argmax(table.weighty) and table.kind[anchor] == "stated"

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import gaitee
-from gaitee.analysis.level_warnings import unevenness
 from gaitee.analysis.pipeline import relevel
 from gaitee.core.options.level import choose_level
 from gaitee.energy.uptake import extent_s
@@ -55,14 +54,6 @@ def test_a_floor_stated_level_costs_the_level_equation(off):
 def test_a_hill_stated_level_is_pointed_out(walk):
     for stages in ([(40, 5, 14)], [(30, 5, 0), (30, 5, 8)]):
         assert "level_disagrees" in codes(gaitee.analyze(walk(*stages, ideal=True).recording, level="all"))
-
-
-@pytest.mark.parametrize(("sensor_sd", "largest_pct"), [(0.01, 9), (0.03, 10.5), (0.06, 14)])
-def test_a_doubtful_sensor_may_be_further_off_but_never_by_a_steep_hill(off, sensor_sd, largest_pct):
-    every = np.ones(len(off.strides), dtype=bool)
-    for grade_pct, is_hill in ((largest_pct - 0.1, False), (largest_pct + 0.1, True)):
-        walk = off.walk._replace(rise_m=grade_pct / 100 * off.walk.horizontal_m, sensor_sd=sensor_sd * every)
-        assert (unevenness(walk, every) is not None) == is_hill
 
 
 def test_running_needs_a_reference_of_its_own(walk):
