@@ -17,7 +17,7 @@ from gaitee.grade.bias_model import fit_curves, places
 from gaitee.grade.constants import GROUPS, LIMITS
 from gaitee.grade.level_agreement import Verdict, accused_runs, judge
 from gaitee.grade.level_points import NO_POINTS, GradeStrides, LevelPoints, level_points, repeat_sd
-from gaitee.grade.level_readings import Reading, calibration_readings, loop_readings, stated_readings
+from gaitee.grade.level_readings import LevelReading, calibration_readings, loop_readings, stated_readings
 from gaitee.grade.loop_closure import NO_CLOSURE, LoopClosure, close_loops
 
 Reference = Literal["none", "returns", "stated", "calibration"]
@@ -39,7 +39,7 @@ class Levelled(NamedTuple):
     referenced: Bools  # the strides that have a reference
     spans: Sequence[Span]  # level by the user's word
     stated: Bools  # the strides in them that were believed to be
-    readings: Sequence[Reading]  # of all that was said to be level
+    readings: Sequence[LevelReading]  # of all that was said to be level
     verdict: Verdict  # on those
     ramp: float | None  # the mean grade of loops that were taken for a ramp, as a fraction
     returning_m: float

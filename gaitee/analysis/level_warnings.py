@@ -13,7 +13,7 @@ from gaitee.core.statistics import Z_95
 from gaitee.grade.constants import AGREEMENT, GROUPS, LIMITS
 from gaitee.grade.level_agreement import Verdict, accused_runs
 from gaitee.grade.level_points import GradeStrides
-from gaitee.grade.level_readings import Reading
+from gaitee.grade.level_readings import LevelReading
 
 # A message names no more stretches than this.
 MOST_NAMED = 5
@@ -71,7 +71,7 @@ def _large_closure(reference: Reference, summary: LevelSummary) -> Iterator[Noti
         )
 
 
-def disagreement(readings: Sequence[Reading], verdict: Verdict) -> str:
+def disagreement(readings: Sequence[LevelReading], verdict: Verdict) -> str:
     """What does not fit, with its time, and why."""
     anchor = None if verdict.anchor is None else readings[verdict.anchor]
     if anchor and not verdict.accused.any():
@@ -85,7 +85,7 @@ def disagreement(readings: Sequence[Reading], verdict: Verdict) -> str:
     return f"{named}, but {_grade_of([anchor])}. A sensor's error does not change that much."
 
 
-def _where(run: Sequence[Reading]) -> str:
+def _where(run: Sequence[LevelReading]) -> str:
     if run[0].claim.kind == "calibration":
         speeds = dict.fromkeys(
             f"{3.6 * each.speed_m_s:.1f}" for each in sorted(run, key=lambda r: r.speed_m_s)
@@ -94,13 +94,13 @@ def _where(run: Sequence[Reading]) -> str:
     return f"{run[0].claim.name} from {run[0].span_s[0]:.0f} to {max(each.span_s[1] for each in run):.0f} s"
 
 
-def _grade_of(run: Sequence[Reading]) -> str:
+def _grade_of(run: Sequence[LevelReading]) -> str:
     sure = [each for each in run if each.strides >= AGREEMENT.fewest_strides] or run
     grades = dict.fromkeys(f"{100 * pick(each.grade for each in sure):+z.1f}" for pick in (min, max))
     return f"{_where(run)} has a grade of {' to '.join(grades)} %"
 
 
-def _not_level(readings: Sequence[Reading], verdict: Verdict) -> Iterator[Notice]:
+def _not_level(readings: Sequence[LevelReading], verdict: Verdict) -> Iterator[Notice]:
     if not verdict.disputed:
         return
     message = f"Not all that was given as level {'is' if verdict.accused.any() else 'need be'} so: "

@@ -14,7 +14,7 @@ import numpy as np
 from gaitee.core.arrays import Bools, Floats, Ints
 from gaitee.grade.bias_model import error_likelihood, largest_error
 from gaitee.grade.constants import AGREEMENT, LIMITS
-from gaitee.grade.level_readings import Reading
+from gaitee.grade.level_readings import LevelReading
 
 
 class Verdict(NamedTuple):
@@ -32,7 +32,7 @@ class Verdict(NamedTuple):
         return bool(self.accused.any()) or self.perhaps_none
 
 
-class _Table(NamedTuple):
+class _Weighed(NamedTuple):
     """The readings as they are weighed."""
 
     claim: Ints
@@ -43,7 +43,7 @@ class _Table(NamedTuple):
     strain: Floats  # between each two; above 1 they are not both level
 
 
-def judge(readings: Sequence[Reading]) -> Verdict:
+def judge(readings: Sequence[LevelReading]) -> Verdict:
     every = np.ones(len(readings), np.bool_)
     # Loops on their own have been weighed against a ramp already.
     if all(each.claim.kind == "returns" for each in readings):
@@ -58,7 +58,7 @@ def judge(readings: Sequence[Reading]) -> Verdict:
     return Verdict(every, ~every)
 
 
-def accused_runs(readings: Sequence[Reading], verdict: Verdict) -> list[list[Reading]]:
+def accused_runs(readings: Sequence[LevelReading], verdict: Verdict) -> list[list[LevelReading]]:
     """Neighbours in one claim that are not level, if one of them is accused. The others are too short."""
     level_before = np.cumsum(verdict.level)
     groups = groupby(np.flatnonzero(~verdict.level).tolist(), lambda k: (readings[k].claim, level_before[k]))
@@ -66,7 +66,7 @@ def accused_runs(readings: Sequence[Reading], verdict: Verdict) -> list[list[Rea
     return [[readings[k] for k in run] for run in runs if verdict.accused[run].any()]
 
 
-def _tabled(readings: Sequence[Reading]) -> _Table:
+def _tabled(readings: Sequence[LevelReading]) -> _Weighed:
     grade, sd, sensor_sd, strides = _columns(readings, "grade", "sd", "sensor_sd", "strides")
     numbers = {claim: k for k, claim in enumerate(dict.fromkeys(each.claim for each in readings))}
     claim = np.array([numbers[each.claim] for each in readings])
@@ -74,7 +74,7 @@ def _tabled(readings: Sequence[Reading]) -> _Table:
     # A calibration does not tell how doubtful the sensor looked in its walks.
     largest = np.where(kind == "stated", largest_error(sensor_sd), LIMITS.largest_error_grade)
     size = np.maximum(sensor_sd, LIMITS.typical_sd_grade)
-    return _Table(
+    return _Weighed(
         claim,
         kind,
         weighty=(strides >= AGREEMENT.fewest_strides) | (np.bincount(claim)[claim] == 1),
@@ -84,11 +84,11 @@ def _tabled(readings: Sequence[Reading]) -> _Table:
     )
 
 
-def _columns(readings: Sequence[Reading], *names: str) -> list[Floats]:
+def _columns(readings: Sequence[LevelReading], *names: str) -> list[Floats]:
     return [np.array([getattr(each, name) for each in readings], dtype=np.float64) for name in names]
 
 
-def _strain(readings: Sequence[Reading], size: Floats) -> Floats:
+def _strain(readings: Sequence[LevelReading], size: Floats) -> Floats:
     """How far apart each two readings are, as a share of what level ground allows.
 
     `size` is the standard deviation of the sensor's error before anything is read.
@@ -105,7 +105,7 @@ def _strain(readings: Sequence[Reading], size: Floats) -> Floats:
     return np.abs(apart) / apart_sd / np.where(tilted, AGREEMENT.tilted_sd_ratio, AGREEMENT.apart_sd_ratio)
 
 
-def _likeliest(table: _Table) -> Verdict:
+def _likeliest(table: _Weighed) -> Verdict:
     """Of the accounts in which one reading, the anchor, is level, and the one in which none is."""
     anchors = np.flatnonzero(table.weighty & table.possible).tolist()
     accounts: dict[int | None, Bools] = {anchor: _level_with(table, anchor) for anchor in anchors}
@@ -122,7 +122,7 @@ def _likeliest(table: _Table) -> Verdict:
     return Verdict(level, accused, best, list(np.unique(rivals, axis=0)), instead, None in others)
 
 
-def _level_with(table: _Table, anchor: int) -> Bools:
+def _level_with(table: _Weighed, anchor: int) -> Bools:
     """The readings that are level if the `anchor` is."""
     own, weighty = table.strain[anchor], table.weighty
     fits = table.possible & (own <= 1)
@@ -136,7 +136,7 @@ def _level_with(table: _Table, anchor: int) -> Bools:
     return level & ~(calibrated & discredited & ~calibrated[anchor])
 
 
-def _odds(table: _Table, anchor: int | None, level: Bools) -> float:
+def _odds(table: _Weighed, anchor: int | None, level: Bools) -> float:
     if anchor is None:
         return float(error_likelihood(LIMITS.doubtful_sd_ratio))
     whole = level & ~np.isin(table.claim, table.claim[~level])

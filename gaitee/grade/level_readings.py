@@ -21,7 +21,7 @@ class Claim(NamedTuple):
     number: int = 0  # tells apart those of one kind and name
 
 
-class Reading(NamedTuple):
+class LevelReading(NamedTuple):
     """A piece of a claim. If it is level, its grade is the sensor's error at its speed."""
 
     claim: Claim
@@ -37,12 +37,12 @@ class Reading(NamedTuple):
 
 def stated_readings(
     walk: GradeStrides, span: Ints, spans: Sequence[Span], name: str
-) -> tuple[list[Reading], Ints]:
+) -> tuple[list[LevelReading], Ints]:
     """The `spans`, cut where grade or gait changes, in order of time; and the reading of each stride, or −1.
 
     `span` is the one that holds each stride, or −1. A stride that tells nothing goes with the nearest.
     """
-    readings: list[Reading] = []
+    readings: list[LevelReading] = []
     piece, telling = np.full(len(span), -1), walk.telling
     for number, (start_s, end_s) in enumerate(spans):
         inside = span == number
@@ -58,7 +58,7 @@ def stated_readings(
     return readings, piece
 
 
-def calibration_readings(points: LevelPoints, sensor_sd: float, pitch_known: bool) -> list[Reading]:
+def calibration_readings(points: LevelPoints, sensor_sd: float, pitch_known: bool) -> list[LevelReading]:
     """If the pitch of its foot-flat is known, that is counted from the slope that its walks read."""
     claim, no_time = Claim("calibration", "the calibration"), (np.nan, np.nan)
     own_gait = points.running == points.running.all()
@@ -67,12 +67,12 @@ def calibration_readings(points: LevelPoints, sensor_sd: float, pitch_known: boo
     length_m = points.strides * points.speed_m_s * AGREEMENT.usual_stride_s
     points = points._replace(sd=np.hypot(points.sd, AGREEMENT.stray_climb_m / length_m))
     return [
-        Reading(claim, no_time, strides, error, sd, sensor_sd, speed_m_s, float(running), pitch)
+        LevelReading(claim, no_time, strides, error, sd, sensor_sd, speed_m_s, float(running), pitch)
         for speed_m_s, running, error, sd, strides, pitch in zip(*points, pitches, strict=True)
     ]
 
 
-def loop_readings(walk: GradeStrides, loops: LoopClosure, name: str) -> list[Reading]:
+def loop_readings(walk: GradeStrides, loops: LoopClosure, name: str) -> list[LevelReading]:
     """All the loops make one reading, since those that differ have been set aside."""
     if not loops.length_m:
         return []
@@ -90,7 +90,7 @@ def _of_one_grade(walk: GradeStrides, strides: Ints) -> Iterator[Ints]:
             yield from np.split(rows, np.flatnonzero(np.diff(terrain)) + 1)
 
 
-def _read(walk: GradeStrides, rows: Ints, claim: Claim, span_s: Span) -> Reading:
+def _read(walk: GradeStrides, rows: Ints, claim: Claim, span_s: Span) -> LevelReading:
     length_m, rise_m, pace_m_s = walk.horizontal_m[rows], walk.rise_m[rows], walk.pace_m_s[rows]
     total_m, sensor_sd = length_m.sum(), walk.sensor_sd[rows].mean()
     grade = rise_m.sum() / total_m
@@ -100,7 +100,7 @@ def _read(walk: GradeStrides, rows: Ints, claim: Claim, span_s: Span) -> Reading
     # A belt that changes its speed seems to climb by the change of v² / 2g.
     by_belt_m = np.ptp(pace_m_s**2) / (2 * STANDARD_GRAVITY_M_S2)
     climb_sd_m = np.sqrt(scatter_m**2 + by_belt_m**2 + AGREEMENT.stray_climb_m**2)
-    return Reading(
+    return LevelReading(
         claim,
         span_s,
         strides=len(rows),

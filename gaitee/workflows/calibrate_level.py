@@ -26,7 +26,7 @@ from gaitee.core.writing.atomic import PathLike
 from gaitee.grade.bias_model import places
 from gaitee.grade.level_agreement import judge
 from gaitee.grade.level_points import NO_POINTS, joined_points, level_points
-from gaitee.grade.level_readings import Reading, loop_readings, stated_readings
+from gaitee.grade.level_readings import LevelReading, loop_readings, stated_readings
 from gaitee.grade.loop_closure import close_loops
 from gaitee.strapdown.eskf import bias_estimation
 
@@ -166,7 +166,7 @@ def _level_stretch(analysis: Analysis, span: Span | None) -> _Stretch:
 
 def _check_level(walks: Sequence[Analysis], spans: Sequence[Span | None], mounting: Mounting) -> list[Notice]:
     """Refuse stretches that cannot all be level, and warn of those that need not be."""
-    names, readings = [each.recording.name for each in walks], list[Reading]()
+    names, readings = [each.recording.name for each in walks], list[LevelReading]()
     for number, (name, analysis) in enumerate(zip(names, walks, strict=True), 1):
         name += f" (number {number})" * (names.count(name) > 1)
         walk = pitched_against(mounting, analysis.track.strides, analysis.walk)

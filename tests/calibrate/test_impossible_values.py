@@ -19,7 +19,7 @@ FOLDED = (0.5 - np.eye(3)).tolist()
         *(("level_points.sd", [0.004, sd]) for sd in (0, -0.004, 1e-9, 1, np.nan)),
         *(("level_points.error", error) for error in ([0, 1], [0.3, 0.3], [0, np.inf])),
         *(("level_points.speed_m_s", [1, speed]) for speed in (0, -1, 100)),
-("level_points.speed_m_s", [1]),
+        ("level_points.speed_m_s", [1]),
         ("level_points.running", [0, 0.5]),
         *(("level_points.strides", [40, count]) for count in (0, 2.5)),
         *(("pitch_axis", axis) for axis in ([0, 0, 0], [1, 1, 1], [0, 0.5, 0], None)),

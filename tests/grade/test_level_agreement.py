@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 from gaitee.grade.level_agreement import judge
-from gaitee.grade.level_readings import Claim, Reading
+from gaitee.grade.level_readings import Claim, LevelReading
 
 
 def reading(grade_pct, number=0, kind="stated", **fields):
     """A minute's walk of a good sensor."""
     usual = {"strides": 50, "sd": 0.004, "sensor_sd": 0.01, "speed_m_s": 1.2, "running": 0.0}
-    return Reading(Claim(kind, "walk", number), (0, 60), grade=grade_pct / 100, **usual | fields)
+    return LevelReading(Claim(kind, "walk", number), (0, 60), grade=grade_pct / 100, **usual | fields)
 
 
 def accused(*readings):
