@@ -145,9 +145,7 @@ def _grades(
     at, stated, telling = places(walk.pace_m_s, walk.running), span >= 0, walk.telling
     evidence = [level_points(walk, span == k).evidence() for k in np.unique(span[stated])]
     # A loop mixes speeds and gaits, which only what the sensor can be off by keeps apart.
-    size_sd = LIMITS.any_size_grade
-    if loops.length_m:
-        size_sd = LIMITS.doubtful_sd_ratio * walk.sensor_sd[telling].max(initial=0)
+    size_sd = LIMITS.doubtful_sd_ratio * walk.sensor_sd.max() if loops.length_m else LIMITS.any_size_grade
     curves = fit_curves([*evidence, points.evidence(), loops.evidence], size_sd)
 
     known, error = curves.known[at.node] & ~walk.stairs, at.read(curves.error) * ~walk.stairs

@@ -30,7 +30,7 @@ class Mounting(NamedTuple):
 def mounting_of(strides: Strides, stairs: Bools) -> Mounting:
     """Of most of these strides, of which there is one at least."""
     # The foot lies as the ground does, and so along its travel. The treads of stairs are level.
-    slope = np.where(stairs, 0.0, strides.rise_m / strides.horizontal_m)
+    slope = np.where(stairs | strides.rise_unknown, 0.0, strides.rise_m / strides.horizontal_m)
     running = bool(strides.running.mean() > 0.5)
     sole_ups = _unit(strides.up - slope[:, None] * strides.forward)
     sole_up = _unit(np.median(sole_ups[strides.running == running], axis=0))

@@ -23,9 +23,7 @@ class GradeLimits(NamedTuple):
     any_size_grade: float = numerical(0.2)
     # A floor or deck that is called level is so to within this.
     floor_sd_grade: float = chosen(0.001, moves="all")
-    # A stride whose shared error has a larger standard deviation shows nothing of the ground or the sensor.
-    unknown_sd_grade: float = chosen(0.08, moves="tests")
-    # Nor does one whose own rise has.
+    # A stride whose rise has a larger standard deviation shows nothing of the ground or the sensor.
     unknown_rise_sd_m: float = chosen(0.25, moves="tests")
     # A reference that leaves this share of the distance without one is not enough.
     unreferenced_share: float = chosen(0.1, moves="tests")

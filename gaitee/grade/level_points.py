@@ -34,8 +34,7 @@ class GradeStrides(NamedTuple):
     @property
     def telling(self) -> Bools:
         """The strides whose rise is known well enough to show the sensor's error. Stairs never do."""
-        known = (self.sensor_sd < LIMITS.unknown_sd_grade) & (self.rise_sd_m < LIMITS.unknown_rise_sd_m)
-        return known & ~self.stairs
+        return (self.rise_sd_m < LIMITS.unknown_rise_sd_m) & ~self.stairs
 
     def within(self, start_s: float, end_s: float) -> Bools:
         """A stride belongs to the stretch that holds its middle."""

@@ -10,7 +10,7 @@ from gaitee.core.spans import Span
 from gaitee.grade.constants import AGREEMENT
 from gaitee.grade.level_points import GradeStrides, LevelPoints, repeat_sd
 from gaitee.grade.loop_closure import LoopClosure
-from gaitee.grade.terrain import terrain_grade_pct
+from gaitee.grade.terrain import terrain_stretches
 
 
 class Claim(NamedTuple):
@@ -86,7 +86,7 @@ def loop_readings(walk: GradeStrides, loops: LoopClosure, name: str) -> list[Lev
 def _of_one_grade(walk: GradeStrides, strides: Ints) -> Iterator[Ints]:
     for rows in (strides[walk.running[strides]], strides[~walk.running[strides]]):
         if len(rows):
-            terrain = terrain_grade_pct(walk.horizontal_m[rows], walk.rise_m[rows], walk.rise_sd_m[rows])
+            terrain = terrain_stretches(walk.horizontal_m[rows], walk.rise_m[rows], walk.rise_sd_m[rows])
             yield from np.split(rows, np.flatnonzero(np.diff(terrain)) + 1)
 
 

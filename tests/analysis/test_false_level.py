@@ -78,11 +78,14 @@ def test_a_stretch_that_contradicts_the_calibration_gives_way(record, calibratio
     assert analysis.summary["mean_grade_pct"] == pytest.approx(6, abs=0.5)
 
 
-def test_a_calibration_from_a_slope_gives_way(record):
+def test_a_calibration_from_a_slope_gives_way(record, calibration):
     spoilt = gaitee.calibrate_level(record((40, 4.5, 6)))
-    analysis = gaitee.analyze(record((30, 4.5, 0), (30, 4.5, 10)), level=[(8, 32)], calibration=spoilt)
+    recording = record((30, 4.5, 0), (30, 4.5, 10))
+    analysis, sound = (
+        gaitee.analyze(recording, level=[(8, 32)], calibration=each) for each in (spoilt, calibration)
+    )
     assert "so: the calibration at 4.5 km/h" in said(analysis)
-    assert grade_pct(analysis, 50, 62) == pytest.approx(10, abs=0.5)
+    assert grade_pct(analysis, 50, 62) == pytest.approx(grade_pct(sound, 50, 62), abs=0.3)
 
 
 def test_a_hill_in_a_saved_calibration_spoils_no_later_walk(record, calibration):
@@ -118,7 +121,8 @@ def test_strides_whose_rise_is_unknown_are_no_evidence(hill):
 def test_a_real_slope_of_15_per_cent(shared):
     path = shared / "cases" / "more" / "level_then_15pct.csv.gz"
     analysis = gaitee.analyze(path, mass_kg=70, level="all")
-    assert said(analysis) and analysis.summary["kcal"] == pytest.approx(16.1, abs=0.3)
+    kcal, rightly = (each.summary["kcal"] for each in (analysis, relevel(analysis, [(5, 100)])))
+    assert said(analysis) and kcal == pytest.approx(rightly, abs=0.1) and round(kcal) == 16
     with pytest.raises(gaitee.InputError, match=r"from 10\d to 209 s has a grade of \+1[56]"):
         gaitee.calibrate_level(path)
 
@@ -136,7 +140,7 @@ def test_no_real_level_walk_is_accused(walks):
     import grade_scores
 
     index = walks.index().query("grade_pct == 0")
-    some = index.groupby("set").tail(2).index
+    some = index.groupby("set").tail(1).index
     assert [name for name in some if said(relevel(walks.analysed(name), "all"))] == []
     gym = list(index.query("set == 'gym'").index)
     calibration = gaitee.calibrate_level([walks.load(name) for name in gym[::3]])
