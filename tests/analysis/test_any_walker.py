@@ -144,6 +144,13 @@ def test_the_slowest_real_walkers_agree_with_their_own_swings(shared, name, stri
     assert swing["left"] > 1.3 * swing["right"]
 
 
+@pytest.mark.parametrize("first", [0, 1])
+def test_a_dragged_foot_keeps_its_strides_at_half_the_rate(shared, first):
+    whole = walkers.feet("stroke/S006P")[0].recording
+    halved = gaitee.Recording(whole.acc[first::2], whole.gyr[first::2], whole.rate_hz / 2)
+    assert len(gaitee.analyze(halved).strides) == 23
+
+
 def test_real_variability_is_the_plate_s_on_a_belt_and_is_kept_after_a_stroke(shared):
     def cv_pct(name):
         return [each.summary["gait"]["cycle_s"]["cv_pct"] for each in walkers.feet(name)]

@@ -39,6 +39,10 @@ class Zupt(NamedTuple):
     longest_move_s: float = chosen(3.0, FIRST_SETS, moves="felius gym incline parkinson qmt")
     # Unless the foot is surely down before and after it. A dragged foot takes 3.5 s of a cycle of 5 s.
     longest_drag_s: float = chosen(5.0, moves="qmt stroke")
+    # A step that takes longer than this is dragged.
+    dragging_s: float = chosen(1.5, moves="pyshoe")
+    # The flat foot of a shuffle is quieter than this, and one that waits on its toes is not.
+    trembling_rad_s: float = chosen(0.25, moves="stroke")
     # A foot has stopped when this share of its top speed is left; drift accounts for less than that.
     stopped_share: float = chosen(0.5, FIRST_SETS, moves="all but madlab openshoe xio")
     # The velocity that an impact can hide between two samples, as a share of their second difference.
@@ -73,25 +77,25 @@ class Rhythm(NamedTuple):
     longest_cycle_s: float = chosen(8.0, moves="stroke")
     # A cycle holds a pause if it outlasts the usual one by this many times the walker's median change from
     # one cycle to the next.
-    pause_over_change_ratio: float = chosen(10.0, moves="stroke")
+    pause_over_change_ratio: float = chosen(10.0, moves="faults")
     # That is taken as at least this share of the usual cycle.
     least_pause_share: float = chosen(0.5, moves="faults")
     # And as at most this share. A stride left out would add 1, and the most irregular walker adds 0.6.
-    most_pause_share: float = chosen(0.75, moves="parkinson stroke")
+    most_pause_share: float = chosen(0.75, moves="stroke")
     # It must also outlast it by this time, which a healthy person's turn or hesitation does not.
-    shortest_pause_s: float = chosen(1.2, moves="parkinson pyshoe")
+    shortest_pause_s: float = chosen(1.2, moves="qmt stroke")
     # A cycle shorter than this many usual ones has no room for another step.
-    without_step_ratio: float = chosen(1.6, moves="pyshoe stroke")
+    without_step_ratio: float = chosen(1.6, moves="incline mti parkinson pyshoe qmt stroke")
     # Where too few cycles show a rhythm, one is taken to last this many moves, as at 2 km/h.
     cycle_over_move_ratio: float = chosen(1.7, moves="faults")
     # Two cycles are enough if the strides are shorter than this, as those of the slowest walkers are.
     slow_stride_m: float = chosen(0.8, moves="faults")
     # Only between cycles longer than this does a foot halt within a step.
-    slow_cycle_s: float = chosen(2.0, moves="stroke")
+    slow_cycle_s: float = chosen(2.0, moves="qmt stroke")
     # The two halves of that step follow each other within this share of those cycles.
-    halt_share: float = chosen(0.65, moves="stroke")
+    halt_share: float = chosen(0.65, moves="parkinson qmt stroke")
     # Together they are shorter than this many of the steps around them, halfway between one and two.
-    halves_over_step_ratio: float = chosen(1.5, moves="stroke")
+    halves_over_step_ratio: float = chosen(1.5, moves="qmt stroke")
 
 
 RHYTHM = Rhythm()

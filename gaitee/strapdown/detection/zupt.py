@@ -52,6 +52,9 @@ class _FootMoves(NamedTuple):
     def take(self, rows: Bools) -> "_FootMoves":
         return _FootMoves._make(field[rows] for field in self)
 
+    def times_s(self, rate_hz: float) -> Floats:
+        return (self.after[:, FIRST] - self.before[:, LAST]) / rate_hz
+
     def stances(self) -> Ints:
         """The samples from the end of each move to the start of the next."""
         return self.before[1:, LAST] - self.after[:-1, FIRST]
@@ -70,8 +73,8 @@ class _FootMoves(NamedTuple):
 
     def rhythm(self, rate_hz: float) -> tuple[Floats, Floats]:
         """Each cycle, and the walker's usual one there."""
-        cycle_s, move_s = self.cycles_s(rate_hz), (self.after[:, FIRST] - self.before[:, LAST]) / rate_hz
-        return cycle_s, usual_cycle_s(cycle_s, move_s, self.moved_m)
+        cycle_s = self.cycles_s(rate_hz)
+        return cycle_s, usual_cycle_s(cycle_s, self.times_s(rate_hz), self.moved_m)
 
     def follow(self, soon_s: float, rate_hz: float) -> Bools:
         """Whether the next move comes `soon_s` after each at the latest, or else in the walker's rhythm."""
@@ -108,8 +111,7 @@ def _find_moves(
     count = _pair_stances(acc, gyr, gyr_offset, rate_hz, activity, valleys, pairs, moved_m)
     valleys += low
     before, after = valleys[pairs[:count].T]
-    moves = _FootMoves(before, after, moved_m[:count], np.tile([low, high - 1], (count, 1)))
-    return valleys, moves.take(moves.moved_m > _drift_m((after[:, FIRST] - before[:, LAST]) / rate_hz))
+    return valleys, _FootMoves(before, after, moved_m[:count], np.tile([low, high - 1], (count, 1)))
 
 
 def _drift_m(time_s: Floats) -> Floats:
@@ -118,13 +120,19 @@ def _drift_m(time_s: Floats) -> Floats:
 
 
 def _are_steps(moves: _FootMoves, rate_hz: float) -> Bools:
-    """Which moves of the foot are steps. A very short one is, between two others and beside a shuffle."""
-    steps = moves.moved_m > ZUPT.shortest_step_m
+    """Which moves of the foot are steps. A very short one is, between two others and beside a shuffle.
+
+    Between two dragged steps, whose rough length says little, so is any move that takes as long.
+    """
+    time_s = moves.times_s(rate_hz)
+    steps = moves.moved_m > np.maximum(ZUPT.shortest_step_m, _drift_m(time_s))
     # A long stance between two very short moves is no walking, whatever its rhythm.
     soon = moves.follow(ZUPT.longest_move_s, rate_hz)
     soon &= (moves.stances() < ZUPT.longest_move_s * rate_hz) | steps[:-1] | steps[1:]
     shuffling = np.minimum(moves.moved_m[:-2], moves.moved_m[2:]) < ZUPT.shuffle_m
-    steps[1:-1] |= shuffling & soon[:-1] & soon[1:]
+    slow = time_s > ZUPT.dragging_s
+    dragging = slow[1:-1] & (slow & steps)[:-2] & (slow & steps)[2:]
+    steps[1:-1] |= (shuffling | dragging) & soon[:-1] & soon[1:]
     return steps
 
 
@@ -356,7 +364,10 @@ def _pair_stances(
             share, distance_m = _travel(acc, gyr, gyr_offset, rate_hz, valleys[origin], valleys[candidate])
             if stopped and distance_m > stepped_m + settling_m:
                 break
-            if share < ZUPT.stopped_share or both_down:
+            # A foot that has only lifted its heel, and trembles there, has its step still before it.
+            trembles = activity[valleys[candidate, QUIETEST]] > ZUPT.trembling_rad_s
+            waits = trembles and not down and distance_m < ZUPT.shortest_step_m
+            if (share < ZUPT.stopped_share and not waits) or both_down:
                 landing, stepped_m, stopped = candidate, distance_m, True
                 settling_m = _may_settle_m(activity, valleys, candidate, share, rate_hz)
             if down or (stopped and settling_m == 0):
