@@ -5,21 +5,25 @@ samples are given places on a grid and are left as they are. Only stamps that sh
 uneven lead to interpolation.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gaitee.core.arrays import Floats, Ints
+from gaitee.core.arrays import Bools, Floats, Ints
+from gaitee.files.imu import lateness
 
 # A step within this part of a period of a whole number of periods is taken to be that number.
 STEP_TOLERANCE = 0.3
-# A radio link delivers its backlog within about a second, so each second holds a stamp that is on time.
-BLOCK_S = 1.0
-# A stall this many blocks long, and then a burst, still counts as a delay and not as a loss.
-STALL_BLOCKS = 3
+# Up to this share of steps may be odd, which is no whole number. More are jitter, and tell nothing singly.
+_MOST_ODD_SHARE = 0.05
+# The steps that make up for an odd one follow it this closely.
+_NEAR_STEPS = 3
 # Quartz clocks differ by 0.01 % and the oscillator of a cheap sensor wanders by 0.1 % as it warms.
 CLOCK_WANDER = 0.001
 _JUDGED_STEPS = 100_000
+_FEWEST_TELLING = 15
+# So few samples, lost or not, leave the rate as it is.
+_NEGLIGIBLE_SHARE = 0.002
 
 
 class ClockError(Exception):
@@ -33,7 +37,8 @@ class ClockError(Exception):
 class Grid:
     """Row `i` is sample `slots[i]` of the grid, or sample `i` if `slots` is None.
 
-    With `uneven` the rows fit no grid and must be interpolated at their stamps.
+    With `uneven` the rows fit no grid and must be interpolated at their stamps. If it is `uncertain`, the
+    stamps keep to it too loosely to rule out further lost samples.
     """
 
     period_s: float
@@ -41,6 +46,7 @@ class Grid:
     slots: Ints | None
     how: str
     uneven: bool = False
+    uncertain: bool = False
 
 
 def typical_step(stamps: Floats) -> float:
@@ -60,42 +66,94 @@ def place(stamps_s: Floats, signal: Floats) -> Grid:
     if grid := on_lattice(stamps_s, signal):
         return grid
     period_s = _period_between_gaps(stamps_s)
-    if _signal_follows(stamps_s, signal, np.arange(2, len(stamps_s), 1 + len(stamps_s) // _JUDGED_STEPS)):
+    judged = np.arange(2, len(stamps_s), 1 + len(stamps_s) // _JUDGED_STEPS)
+    # The true times of sampling do not stand still or fall.
+    rising = np.count_nonzero(stamps_s[judged] > stamps_s[judged - 1]) > 0.995 * len(judged)
+    if rising and _signal_follows(stamps_s, signal, judged):
         return _interpolated(stamps_s, period_s)
-    grid = fit(
-        stamps_s,
-        _slots_under_jitter(stamps_s, period_s),
-        "evenly sampled under coarse, jittered or bursty stamps",
-    )
+    grid = _under_jitter(stamps_s, signal, period_s)
     sample, stray_s = worst_stray(stamps_s, grid)
-    if stray_s > (1 + STALL_BLOCKS) * BLOCK_S + CLOCK_WANDER * (stamps_s[-1] - stamps_s[0]):
+    if stray_s > lateness.BLOCK_S + lateness.STALL_S + CLOCK_WANDER * (stamps_s[-1] - stamps_s[0]):
         raise ClockError(sample, f"strays {stray_s:.0f} s from any steady sample rate")
     return grid
 
 
+def _under_jitter(stamps_s: Floats, signal: Floats, period_s: float) -> Grid:
+    def grid_with(fewest_lost: int) -> tuple[Grid, float]:
+        slots = lateness.slots_under_jitter(stamps_s, period_s, fewest_lost)
+        grid = fit(stamps_s, slots, "evenly sampled under coarse, jittered or bursty stamps")
+        wander = lateness.wander(stamps_s, grid.slots, grid.period_s)
+        return replace(grid, uncertain=wander > lateness.MOST_WANDER), wander
+
+    grid, wander = grid_with(fewest_lost=1)
+    if grid.slots is None:
+        return grid
+    # Bursts of mostly six samples, and at regular times of five, look like losses too. Stamps that fit a
+    # steady clock without such losses have none, unless the samples leap there.
+    after_few = np.flatnonzero(np.isin(np.diff(grid.slots[1:]), (2, 3))) + 2
+    if len(after_few) < _NEGLIGIBLE_SHARE * len(stamps_s):
+        return grid
+    plain, plain_wander = grid_with(fewest_lost=2)
+    leaps = wander < 2 * plain_wander + 0.05 and _signal_follows(
+        grid.slots, signal, after_few[:_JUDGED_STEPS]
+    )
+    return plain if plain_wander < lateness.MOST_WANDER / 2 and not leaps else grid
+
+
 def on_lattice(stamps_s: Floats, signal: Floats | None = None) -> Grid | None:
-    """The grid, if every step is a whole number of periods: even sampling, perhaps with lost samples."""
+    """The grid, if nearly every step is a whole number of periods: even sampling, perhaps with losses."""
     steps = np.diff(stamps_s)
     shortest, longest, mean = steps.min(), steps.max(), steps.mean()
-    if shortest <= 0:
-        return None
     if longest - mean < STEP_TOLERANCE * mean > mean - shortest:
         return _if_steady(stamps_s, fit(stamps_s, None, "evenly spaced stamps"))
     judged = steps[:: 1 + len(steps) // _JUDGED_STEPS]
-    steps /= judged[judged < 1.55 * np.percentile(judged, 30)].mean()
-    counts = np.rint(steps)
-    steps -= counts
-    # After a long gap the clock may resume at any phase.
-    misfits = ((np.abs(steps, out=steps) > STEP_TOLERANCE) & (counts < 10)) | (counts < 1)
-    del steps
-    # 80 Hz written to 0.01 s has the stamps of 100 Hz that loses every fifth sample. The samples tell which.
-    after_one_lost = np.flatnonzero((counts[1:] == 2) & (counts[:-1] == 1))[:_JUDGED_STEPS] + 2
-    lost = None if signal is None else _signal_follows(stamps_s, signal, after_one_lost)
-    if lost is False or (misfits.any() and not (lost and misfits.mean() < 0.1)):
+    short = np.percentile(judged, 30)
+    if not len(single := judged[(0.5 * short < judged) & (judged < 1.55 * short)]):
         return None
-    slots = np.zeros(len(stamps_s), dtype=np.int64)
-    slots[1:] = np.cumsum(np.maximum(counts, 1, out=counts), out=counts)
-    return _if_steady(stamps_s, fit(stamps_s, slots, "evenly spaced stamps with samples lost"))
+    steps /= (period_s := float(single.mean()))
+    # Many sensors stamp their first sample while they are still starting.
+    if 0 < steps[0] < 1.75:
+        steps[0] = 1
+    unusual = np.flatnonzero((steps < 1 - STEP_TOLERANCE) | (steps > 1 + STEP_TOLERANCE))
+    steps = steps[unusual]
+    lost = np.rint(steps) - 1
+    # After a long gap the clock may resume at any phase.
+    odd = ((np.abs(steps - 1 - lost) > STEP_TOLERANCE) & (lost < 9)) | (lost < 0)
+    if np.count_nonzero(odd) > max(_MOST_ODD_SHARE * len(stamps_s), len(stamps_s) > 10):
+        return None
+    if odd.any():
+        lost = _lost_around_odd_steps(stamps_s, period_s, unusual, odd, lost)
+    # 80 Hz written to 0.01 s has the stamps of 100 Hz that loses every fifth sample. The samples tell which.
+    one_lost = unusual[(lost == 1) & (np.diff(unusual, prepend=-1) > 1)][:_JUDGED_STEPS]
+    if signal is not None and _signal_follows(stamps_s, signal, one_lost + 1) is False:
+        return None
+    slots = np.ones(len(stamps_s), dtype=np.int64)
+    slots[0] = 0
+    slots[unusual + 1] += lost.astype(np.int64)
+    how = "evenly spaced stamps with samples lost" if lost.any() else "evenly spaced stamps"
+    grid = fit(stamps_s, np.cumsum(slots, out=slots), how)
+    grid = _if_steady(stamps_s, grid)
+    if odd.any() and (
+        grid.uneven or lateness.wander(stamps_s, grid.slots, grid.period_s) > lateness.MOST_WANDER
+    ):
+        return None
+    return grid
+
+
+def _lost_around_odd_steps(stamps_s: Floats, period_s: float, at: Ints, odd: Bools, lost: Floats) -> Floats:
+    """The samples `lost` in the steps `at`, where those near an `odd` one are counted together.
+
+    A late stamp makes a long step and then short ones, so only the time that is never made up was lost.
+    """
+    opens = np.diff(at, prepend=-_NEAR_STEPS - 1) > _NEAR_STEPS
+    group, firsts = np.cumsum(opens) - 1, np.flatnonzero(opens)
+    origin = at[firsts][group]
+    behind = np.rint((stamps_s[at + 1] - stamps_s[origin]) / period_s - (at + 1 - origin)).clip(0)
+    # Each group is lifted above the one before, so that one running minimum serves them all.
+    lift = group * (behind.max() + 1)
+    stays = np.minimum.accumulate((behind + lift)[::-1])[::-1] - lift
+    together = np.where(opens, stays, np.diff(stays, prepend=0))
+    return np.where(np.logical_or.reduceat(odd, firsts)[group], together, lost)
 
 
 def fit(stamps_s: Floats, slots: Ints | None, how: str) -> Grid:
@@ -132,7 +190,7 @@ def _interpolated(stamps_s: Floats, period_s: float) -> Grid:
     )
 
 
-def _signal_follows(stamps_s: Floats, signal: Floats, rows: Ints) -> bool | None:
+def _signal_follows(stamps_s: Floats | Ints, signal: Floats, rows: Ints) -> bool | None:
     """Whether the signal moves further in a longer step, as it does if the stamps are the times of sampling.
 
     The step that ends at each of `rows` is compared with the one before. None if too few of them differ while
@@ -145,7 +203,7 @@ def _signal_follows(stamps_s: Floats, signal: Floats, rows: Ints) -> bool | None
     smooth = (move * before).sum(axis=1) > 0.95 * size * size_before
     differs = (np.minimum(step_s, before_s) > 0) & (np.abs(step_s - before_s) > 0.2 * before_s)
     telling = smooth & differs
-    if telling.sum() < max(15, 0.05 * differs.sum()):
+    if telling.sum() < max(_FEWEST_TELLING, 0.05 * differs.sum()):
         return None
     powers = np.log(size[telling] / size_before[telling]) / np.log(step_s[telling] / before_s[telling])
     return bool(np.median(powers) > 0.5)
@@ -155,47 +213,10 @@ def _period_between_gaps(stamps_s: Floats) -> float:
     """The mean step, without the steps that are far longer than the pause between two bursts."""
     steps = np.diff(stamps_s)
     rough_s = typical_step(stamps_s)
-    pauses = steps[steps > 0.5 * rough_s]
+    is_pause = steps > 0.5 * rough_s
+    pauses = steps[is_pause]
+    if len(pauses) > 2:
+        # The first burst and the last are cut short.
+        steps = steps[is_pause.argmax() : -1 - is_pause[::-1].argmax()]
     period_s = float(steps[steps <= 2.5 * np.percentile(pauses, 90)].mean()) if len(pauses) else 0.0
     return period_s if period_s > 0.1 * rough_s else rough_s
-
-
-def _slots_under_jitter(stamps_s: Floats, period_s: float) -> Ints | None:
-    """A late stamp is followed by early ones. Only a loss makes every later stamp late."""
-    rows = len(stamps_s)
-    burst = rows / max(1, int(np.count_nonzero(stamps_s[1:] - stamps_s[:-1] > 0.5 * period_s)))
-    width = int(min(max(min(BLOCK_S / period_s, rows / 8), 3 * burst, 16), rows))
-    starts = np.arange(0, rows - width + 1, width)
-    if len(starts) < 2:
-        return None
-    # The last burst is a block of its own, so that a loss just before it shows.
-    starts = np.append(starts, rows - int(np.clip(2 * burst, 4, width - 1)))
-    lost = np.zeros(rows, dtype=np.int64)
-    for block, count in _losses(stamps_s, period_s, starts):
-        first = max(0, starts[block] - width // 8)
-        steps = np.diff(stamps_s[first : starts[block + 1] + 1]) / period_s
-        # The loss lies at the longest step, or is shared among several that no burst explains.
-        excess = np.where(steps > max(2 * burst + 2, 0.4 * steps.max()), steps - burst, 0)
-        shares = excess / excess.sum() if excess.any() else np.arange(len(steps)) == steps.argmax()
-        lost[first + 1 : first + 1 + len(steps)] += np.diff(
-            np.rint(np.cumsum(shares) * count), prepend=0
-        ).astype(np.int64)
-    lost[1:] += 1
-    return np.cumsum(lost, out=lost)
-
-
-def _losses(stamps_s: Floats, period_s: float, starts: Ints) -> list[tuple[int, int]]:
-    """Pairs of a block and the number of samples lost between its promptest stamp and the next block's."""
-    for _ in range(2):
-        lateness = (stamps_s - stamps_s[0]) / period_s
-        lateness -= np.arange(len(stamps_s))
-        floors = np.minimum.reduceat(lateness, starts)
-        # Lateness that grows alike in most blocks is an error in the period.
-        if len(starts) > 4:
-            period_s *= 1 + max(-0.5, np.percentile(np.diff(floors), 50, method="lower") / starts[1])
-    noise = 1.5 * np.median(np.abs(np.diff(floors))) if len(starts) > 4 else 1.0
-    ahead = np.lib.stride_tricks.sliding_window_view(
-        np.pad(floors, (0, STALL_BLOCKS), "edge"), STALL_BLOCKS + 1
-    )
-    rises = np.diff(ahead.min(axis=1))
-    return [(int(block), round(rises[block])) for block in np.flatnonzero(rises > max(0.7, 5 * noise))]

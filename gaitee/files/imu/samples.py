@@ -177,6 +177,13 @@ def _stamped_track(rows: SampleRows, timing: Timing, time: TimeColumn, unit_s: f
         message = f"{timing.name} is unevenly sampled and was interpolated, which blunts the heel impact."
         notices.append(Notice("uneven_sampling", message))
         _interpolate(rows, grid.period_s)
+    if grid.uncertain:
+        message = (
+            f"{timing.name}: the stamps in {quoted(time.column.name)} are too irregular to show every lost "
+            f"sample, so the rate of {rate_hz:.5g} Hz and the gaps are uncertain. Compare the rate with the "
+            "sensor's setting, and export its own time or packet counter if it has one."
+        )
+        notices.append(Notice("stamps_uncertain", message))
     _spread(rows, grid.slots)
     start_s = origin_s + grid.start_s
     return EvenSamples(rows.samples, rate_hz, why, start_s, _start_time(timing, time, origin_s), notices)

@@ -66,19 +66,17 @@ def _mend_between(stamps: Floats, rising: Bools, step: float, jitter: float) -> 
         if start == 0 or stop == len(stamps):
             continue
         before, run, after = stamps[start - 1], stamps[start:stop], stamps[stop]
-        has_room = after - before > (len(run) / 2 + 1) * step
-        if (
-            not (has_room or len(run) <= FEW_ROWS)
-            or before - jitter <= run.min() <= run.max() <= after + jitter
-        ):
+        far = np.flatnonzero((run < before - jitter) | (run > after + jitter))
+        has_room = after - before > (len(far) / 2 + 1) * step
+        if not len(far) or not (has_room or len(far) <= FEW_ROWS):
             continue
         # Rows that came late, or twice, have true stamps: these fill a hole, or repeat another's.
         at = np.clip(np.searchsorted(ordered, run), 1, len(ordered) - 2)
         nearest = np.minimum(ordered[at] - ordered[at - 1], ordered[at + 1] - ordered[at]) / step
         true = (np.abs(nearest - 1) < 0.3) | ((nearest == 0) & (not has_room))
-        if not (true.all() and lowest <= run.min() <= run.max() <= highest):
-            run[:] = np.minimum(before + step * np.arange(1, len(run) + 1), after)
-            mended += len(run)
+        if not (jitter < step and true.all() and lowest <= run.min() <= run.max() <= highest):
+            run[far] = np.minimum(before + step * (far + 1), after)
+            mended += len(far)
     return mended
 
 
