@@ -5,6 +5,7 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 import pytest
+from lab_faults.stamps import spoilt
 
 from gaitee.core.errors import InputError
 from gaitee.files.imu.reading import read
@@ -314,3 +315,77 @@ def test_real_stamps_in_tenths_of_a_millisecond_open_without_options(shared):
         recording = read(path)
         assert recording.rate_hz == pytest.approx(51 if "S001H_left" in path.name else 102.8, rel=0.01)
         assert (codes(recording), len(recording.gaps)) == (["time_unit_inferred"], 0)
+
+
+@pytest.mark.parametrize("odd_periods", [-0.6, 0.32, 0.5])
+def test_one_odd_step_does_not_close_up_the_losses(odd_periods):
+    kept = (np.arange(4000) + 100) % 200 >= 4
+    recording = read(stamped(WALK.time_s + odd_periods / 200 * (WALK.time_s > 7.2))[kept])
+    assert recording.bridged.tolist() == [[row, row + 4] for row in range(100, 4000, 200)]
+    assert (recording.rate_hz, codes(recording)) == (pytest.approx(200, rel=3e-4), [])
+
+
+@pytest.mark.parametrize("kind", ["jittered", "in bursts"])
+def test_losses_in_every_second_do_not_pass_for_a_slower_rate(kind):
+    frame = stamped(STAMPS[kind](WALK.time_s, np.random.default_rng(0)))
+    recording = read(frame[(frame.index + 100) % 200 >= 4])
+    assert (recording.rate_hz, codes(recording)) == (pytest.approx(200, rel=3e-4), [])
+    assert np.diff(recording.bridged).sum() == 80
+
+
+def test_losses_that_the_stamps_cannot_show_are_warned_of():
+    random = np.random.default_rng(0)
+    frame = stamped(np.maximum.accumulate(WALK.time_s + random.exponential(0.02, 4000)))
+    assert codes(read(frame)) == []
+    assert codes(read(frame[random.random(4000) > 0.03])) == ["stamps_uncertain"]
+
+
+def test_bursts_that_are_regularly_one_short_have_lost_nothing():
+    walk = swinging_foot(30, 128)
+    assert_same(read(stamped(np.ceil(walk.time_s / 0.045) * 0.045, walk=walk)), walk, 1e-12)
+
+
+def test_under_any_stamps_the_rate_and_the_gaps_are_right_or_warned_of():
+    outcomes = [spoilt(WALK.acc, WALK.gyr, 200, seed) for seed in range(80)]
+    assert [each.name for each in outcomes if not (each.right or each.warned)] == []
+    # A warning on every file would pass the line above.
+    assert sum(each.right and not each.warned for each in outcomes) > 60
+    assert [each.name for each in outcomes if each.sound and (each.warned or not each.right)] == []
+
+
+def test_real_stamps_with_odd_steps_keep_their_losses(shared):
+    odd, control = (read(shared / f"cases/more/drops_{name}.csv.gz") for name in ("one_odd_step", "control"))
+    assert (odd.rate_hz, np.diff(odd.bridged).sum()) == (pytest.approx(225, abs=0.01), 140)
+    np.testing.assert_array_equal(odd.acc, control.acc)
+    assert read(shared / "sensors/trident/subject1.csv.gz").rate_hz == pytest.approx(226.1, rel=0.002)
+
+
+def write_pair(folder, own_name, own_ms, gyr_from=0):
+    """Two files that a phone stamped in packets, the gyroscope's 50 ms later than the accelerometer's."""
+    arrival_s = np.arange(4000) // 40 * 0.2 + 0.2
+    for name, columns, late_s, first in (("acc", [1, 2, 3], 0.0, 0), ("gyr", [4, 5, 6], 0.05, gyr_from)):
+        phone = datetime(2025, 3, 4, 10) + pd.to_timedelta(np.round(arrival_s + late_s, 3), "s")
+        table = WALK.frame().iloc[first:, columns]
+        table.insert(0, own_name, own_ms(WALK.time_s[first:] * 1000).round())
+        table.insert(0, "Phone timestamp", phone[first:].strftime("%Y-%m-%dT%H:%M:%S.%f"))
+        table.to_csv(folder / f"{name}.csv", index=False)
+    return folder
+
+
+@pytest.mark.parametrize("name", ["sensor timestamp [ms]", "millis", "timestamp"])
+@pytest.mark.parametrize("uptime_ms", [0, 70_000])
+def test_a_pair_is_joined_by_the_sensors_own_clock_and_dated_by_the_phones(name, uptime_ms, tmp_path):
+    recording = read(write_pair(tmp_path, name, lambda ms: ms + uptime_ms, gyr_from=120))
+    assert_same(recording, WALK.part(slice(120, None)), 1e-9)
+    assert abs((recording.start_time - datetime(2025, 3, 4, 10)).total_seconds() - 0.6) < 0.25
+
+
+@pytest.mark.parametrize("own_ms", [lambda ms: ms - ms[0], lambda ms: ms + 9e6 / len(ms) ** 0.5])
+def test_a_pair_is_not_joined_by_clocks_that_its_files_do_not_share(own_ms, tmp_path):
+    recording = read(write_pair(tmp_path, "elapsed (ms)", own_ms, gyr_from=400))
+    assert len(recording) == pytest.approx(3600, abs=12)
+
+
+def test_the_case_of_two_clocks(shared):
+    recording = read(shared / "cases/more/two_clocks")
+    assert (recording.rate_hz, np.diff(recording.gaps).sum(), codes(recording)) == (200, 96, [])

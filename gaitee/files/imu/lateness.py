@@ -63,7 +63,7 @@ def slots_under_jitter(stamps_s: Floats, period_s: float, fewest_lost: int) -> I
 
 
 def wander(stamps_s: Floats, slots: Ints | None, period_s: float) -> float:
-    """How far the floor leaves its trend (RMS), with the rows in `slots`. Losses that were missed show here."""
+    """How far the floor leaves its trend (RMS), with the rows in `slots`. Missed losses show here."""
     width = int(max(16, BLOCK_S / period_s, 2 * _burst_rows(stamps_s, period_s)))
     floors = _floors(stamps_s, slots, period_s, width)
     if len(floors) < 6:

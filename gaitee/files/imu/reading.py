@@ -10,7 +10,14 @@ from gaitee.core.errors import InputError, Notice
 from gaitee.core.messages import say
 from gaitee.core.progress import Progress
 from gaitee.core.recording import Recording, with_origin
-from gaitee.files.imu import sample_and_hold, time_columns, time_unit, unit_choice, units_from_physics
+from gaitee.files.imu import (
+    common_clock,
+    sample_and_hold,
+    time_columns,
+    time_unit,
+    unit_choice,
+    units_from_physics,
+)
 from gaitee.files.imu.channels import (
     ColumnChoice,
     SensorColumns,
@@ -28,6 +35,7 @@ from gaitee.files.imu.origin import find_origin
 from gaitee.files.imu.samples import EvenSamples, Timing, prepare, to_track
 from gaitee.files.imu.sensor_choice import choose, sensors_in
 from gaitee.files.imu.stream import SampleRows, load
+from gaitee.files.imu.time_columns import TimeColumn
 from gaitee.files.imu.unit_choice import Scale
 from gaitee.files.tables.sheet import Sheet, listed
 from gaitee.files.tables.table import TableSource
@@ -215,13 +223,16 @@ def _track(
 ) -> EvenSamples:
     two_sheets = len(sensor.sheets) > 1
 
-    def timing(triad: Triad) -> Timing:
+    def times(triads: list[Triad]) -> list[TimeColumn | None]:
         if time_name is None:
-            time = time_columns.find_time(triad, sensor.label, vendor, shared=two_sheets)
-        elif time_name.lower() in ("none", ""):
-            time = None
-        else:
-            time = time_columns.describe(triad.sheet, chosen_column(triad.sheet, time_name), vendor)
+            return common_clock.find_times(triads, sensor.label, vendor)
+        if time_name.lower() in ("none", ""):
+            return [None] * len(triads)
+        return [
+            time_columns.describe(each.sheet, chosen_column(each.sheet, time_name), vendor) for each in triads
+        ]
+
+    def timing(triad: Triad, time: TimeColumn | None) -> Timing:
         declared_hz = vendors.declared_rate_hz(triad.sheet, triad.columns[0])
         title = triad.sheet.name if two_sheets else name
         return Timing(title, time, options.get("rate_hz"), declared_hz, vendors.declared_start(triad.sheet))
@@ -235,12 +246,10 @@ def _track(
             sample_and_hold.keep_new_readings(rows)
         return rows
 
-    def gravity_of(triad: Triad) -> EvenSamples:
-        its_timing = timing(triad)
-        rows = rows_of([triad], its_timing)
-        return to_track(rows, its_timing, prepare(rows, its_timing))
-
-    timings = [timing(triad) for triad in sensor.triads]
+    gravity = sensor.triads[0].gravity
+    parts = [*sensor.triads, gravity] if gravity else sensor.triads
+    timings = [timing(*each) for each in zip(parts, times(parts), strict=True)]
+    gravity_timing = timings.pop() if gravity else None
     if not timings[0].time and timings[0].declared_rate_hz != timings[-1].declared_rate_hz:
         raise InputError(f"{name} has accelerometer and gyroscope at different rates. Export it with time.")
     timed = all(each.time for each in timings) and not (two_sheets or sensor.rows)
@@ -251,12 +260,14 @@ def _track(
     ticks = [
         prepare(*each, shared_rows=apart and not two_sheets) for each in zip(tables, timings, strict=False)
     ]
-    gravity = sensor.triads[0].gravity
     if sensor.gyr and not gravity:
         ticks = time_unit.held_against_movement(ticks, tables, _gyro_claim(sensor.gyr, vendor, options))
     tracks = [to_track(*each) for each in zip(tables, timings, ticks, strict=False)]
-    if gravity:
-        tracks[0] = with_gravity(tracks[0], gravity_of(gravity), name)
+    if gravity and gravity_timing:
+        rows = rows_of([gravity], gravity_timing)
+        tracks[0] = with_gravity(
+            tracks[0], to_track(rows, gravity_timing, prepare(rows, gravity_timing)), name
+        )
     return join(tracks[0], tracks[1], name) if len(tracks) > 1 else tracks[0]
 
 

@@ -79,25 +79,30 @@ def place(stamps_s: Floats, signal: Floats) -> Grid:
 
 
 def _under_jitter(stamps_s: Floats, signal: Floats, period_s: float) -> Grid:
+    negligible = _NEGLIGIBLE_SHARE * len(stamps_s)
+
     def grid_with(fewest_lost: int) -> tuple[Grid, float]:
         slots = lateness.slots_under_jitter(stamps_s, period_s, fewest_lost)
         grid = fit(stamps_s, slots, "evenly sampled under coarse, jittered or bursty stamps")
         wander = lateness.wander(stamps_s, grid.slots, grid.period_s)
-        return replace(grid, uncertain=wander > lateness.MOST_WANDER), wander
+        # Each gap may be miscounted by as much as the floor wanders, and all of them alike.
+        gaps = 0 if grid.slots is None else np.count_nonzero(np.diff(grid.slots) > 4)
+        return replace(grid, uncertain=wander > lateness.MOST_WANDER or gaps * wander > negligible), wander
 
     grid, wander = grid_with(fewest_lost=1)
     if grid.slots is None:
         return grid
+    after_few = np.flatnonzero(np.isin(np.diff(grid.slots[1:]), (2, 3))) + 2
+    if len(after_few) < negligible:
+        return grid
     # Bursts of mostly six samples, and at regular times of five, look like losses too. Stamps that fit a
     # steady clock without such losses have none, unless the samples leap there.
-    after_few = np.flatnonzero(np.isin(np.diff(grid.slots[1:]), (2, 3))) + 2
-    if len(after_few) < _NEGLIGIBLE_SHARE * len(stamps_s):
-        return grid
     plain, plain_wander = grid_with(fewest_lost=2)
-    leaps = wander < 2 * plain_wander + 0.05 and _signal_follows(
-        grid.slots, signal, after_few[:_JUDGED_STEPS]
-    )
-    return plain if plain_wander < lateness.MOST_WANDER / 2 and not leaps else grid
+    if wander < 2 * plain_wander + 0.05 and _signal_follows(grid.slots, signal, after_few[:_JUDGED_STEPS]):
+        return grid
+    if plain_wander < lateness.MOST_WANDER / 2:
+        return plain
+    return grid if plain.uncertain else replace(plain, uncertain=True)
 
 
 def on_lattice(stamps_s: Floats, signal: Floats | None = None) -> Grid | None:

@@ -190,6 +190,8 @@ def _stamped_track(rows: SampleRows, timing: Timing, time: TimeColumn, unit_s: f
 
 
 def _start_time(timing: Timing, time: TimeColumn, origin_s: float) -> datetime | None:
+    if time.host_start:
+        return time.host_start
     if time.written_out and time.start:
         into_second = (origin_s - time.start.second - time.start.microsecond / 1e6 + 1) % 60 - 1
         return time.start + timedelta(seconds=round(into_second, 6))

@@ -27,12 +27,16 @@ _COUNTER = re.compile(
 
 @dataclass(frozen=True)
 class TimeColumn:
-    """`unit_s` is None if nothing declares the unit. Times `written_out` are like 12:30:05, or dates."""
+    """`unit_s` is None if nothing declares the unit. Times `written_out` are like 12:30:05, or dates.
+
+    `host_start` is the time of the first row by a phone's clock, where this column is the sensor's own.
+    """
 
     column: Column
     unit_s: float | None
     written_out: bool
     start: datetime | None
+    host_start: datetime | None = None
 
     def read(self, sheet: Sheet, written: pa.Array) -> Floats:
         return (
@@ -47,7 +51,7 @@ def describe(sheet: Sheet, column: Column, vendor: Vendor) -> TimeColumn:
     parts = words(column.stem)
     unit = TIME.find(column.unit) or (TIME.find(parts[-1]) if parts else None)
     found = TimeColumn(column, None, False, None)
-    first = _head_stamps(sheet, found)
+    first = head_stamps(sheet, found)
     unit_s = unit.factor if unit else None
     if key(column.name) == "sampletimefine" and len(first) > 1:
         # Xsens counts at 10 kHz and the DOT, at up to 120 Hz, in microseconds.
@@ -57,8 +61,12 @@ def describe(sheet: Sheet, column: Column, vendor: Vendor) -> TimeColumn:
     return replace(found, unit_s=unit_s, start=start)
 
 
-def find_time(triad: Triad, label: str, vendor: Vendor, *, shared: bool = False) -> TimeColumn | None:
-    """The finest clock for `triad`. For one `shared` with another file, a calendar time comes first."""
+def names_sensor(column: Column) -> bool:
+    return not {"sensor", "device", "chip"}.isdisjoint(words(column.stem))
+
+
+def find_time(triad: Triad, label: str, vendor: Vendor, *, calendar_first: bool = False) -> TimeColumn | None:
+    """The finest clock for `triad`, or the finest of its calendar times."""
     sheet, first = triad.sheet, triad.columns[0].position
     offered = [column for column in sheet.columns if _names_time(column) and column not in triad.columns]
     # Where each channel has a time column of the same name, its own is the nearest on its left; or on its
@@ -71,7 +79,7 @@ def find_time(triad: Triad, label: str, vendor: Vendor, *, shared: bool = False)
         )
     }
     heads = {
-        each: _head_stamps(sheet, each) for each in (describe(sheet, at, vendor) for at in nearest.values())
+        each: head_stamps(sheet, each) for each in (describe(sheet, at, vendor) for at in nearest.values())
     }
 
     def merit(time: TimeColumn) -> tuple[float, ...]:
@@ -86,7 +94,14 @@ def find_time(triad: Triad, label: str, vendor: Vendor, *, shared: bool = False)
         regularity = round(float(np.mean(np.abs(steps - np.median(steps)) < 0.3 * np.median(steps))), 1)
         counts_rows = bool(np.all(steps == 1))
         order = time.unit_s is not None, not time.written_out, -time.column.position
-        return *own, shared and calendar, not counts_rows, regularity, *order
+        return (
+            *own,
+            calendar_first and calendar,
+            not counts_rows,
+            regularity,
+            names_sensor(time.column),
+            *order,
+        )
 
     usable = [time for time, stamps in heads.items() if len(stamps) > 1]
     best = max(usable, key=merit, default=None)
@@ -123,7 +138,7 @@ def _has_values(sheet: Sheet, column: Column) -> bool:
     return len({cell for cell in sheet.head_cells(column) if cell[:1].isdigit()}) > 1
 
 
-def _head_stamps(sheet: Sheet, time: TimeColumn) -> Floats:
+def head_stamps(sheet: Sheet, time: TimeColumn) -> Floats:
     """The stamps in the first rows, or none if they cannot be read or are one date throughout."""
     try:
         stamps = time.read(
