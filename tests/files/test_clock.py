@@ -103,6 +103,12 @@ def test_rows_sent_twice_or_out_of_order_are_put_right():
     assert_same(read(WALK.frame().iloc[rows]), WALK, 1e-12)
 
 
+def test_rows_are_not_sorted_by_stamps_that_merely_came_late():
+    time_s = WALK.time_s.copy()
+    time_s[10::30] += 0.0075
+    assert_same(read(stamped(time_s)), WALK, 1e-12)
+
+
 def test_a_stamp_on_the_first_sample_of_each_packet_is_enough():
     assert_same(read(stamped(np.where(np.arange(4000) % 10, np.nan, WALK.time_s))), WALK, 1e-12)
 

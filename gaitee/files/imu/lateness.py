@@ -30,7 +30,7 @@ def slots_under_jitter(stamps_s: Floats, period_s: float, fewest_lost: int) -> I
     """
     least = fewest_lost - 1 + _LEAST_RISE
     rows = len(stamps_s)
-    burst = _burst_rows(stamps_s, period_s)
+    burst = burst_rows(stamps_s, period_s)
     narrowest = max(8, int(np.ceil(1.5 * burst)))
     if rows < 2 * narrowest:
         return None
@@ -64,7 +64,7 @@ def slots_under_jitter(stamps_s: Floats, period_s: float, fewest_lost: int) -> I
 
 def wander(stamps_s: Floats, slots: Ints | None, period_s: float) -> float:
     """How far the floor leaves its trend (RMS), with the rows in `slots`. Missed losses show here."""
-    width = int(max(16, BLOCK_S / period_s, 2 * _burst_rows(stamps_s, period_s)))
+    width = int(max(16, BLOCK_S / period_s, 2 * burst_rows(stamps_s, period_s)))
     floors = _floors(stamps_s, slots, period_s, width)
     if len(floors) < 6:
         return 0.0
@@ -77,13 +77,16 @@ def wander(stamps_s: Floats, slots: Ints | None, period_s: float) -> float:
     return float(np.sqrt(np.mean((parts - level - slope * blocks[:, None]) ** 2)))
 
 
-def _burst_rows(stamps_s: Floats, period_s: float) -> float:
+def burst_rows(stamps_s: Floats, period_s: float) -> float:
+    """How many rows arrive together, on average."""
     return len(stamps_s) / max(1, int(np.count_nonzero(stamps_s[1:] - stamps_s[:-1] > 0.5 * period_s)))
 
 
 def _floors(stamps_s: Floats, slots: Ints | None, period_s: float, width: int) -> Floats:
     """Of each whole block of `width` rows."""
-    lateness = stamps_s - stamps_s[0]
+    # A stamp that falls behind the one before it would pass for the promptest of all.
+    lateness = np.maximum.accumulate(stamps_s)
+    lateness -= stamps_s[0]
     lateness /= period_s
     lateness -= np.arange(len(stamps_s)) if slots is None else slots
     return _lowest(lateness, width)

@@ -96,35 +96,44 @@ def _under_jitter(stamps_s: Floats, signal: Floats, period_s: float) -> Grid:
     if len(after_few) < negligible:
         return grid
     # Bursts of mostly six samples, and at regular times of five, look like losses too. Stamps that fit a
-    # steady clock without such losses have none, unless the samples leap there.
+    # steady clock without such losses have none, unless the samples leap there. Within bursts "there" is
+    # not known to a row.
     plain, plain_wander = grid_with(fewest_lost=2)
-    if wander < 2 * plain_wander + 0.05 and _signal_follows(grid.slots, signal, after_few[:_JUDGED_STEPS]):
+    placed = wander < 2 * plain_wander + 0.05 and lateness.burst_rows(stamps_s, period_s) < 1.5
+    if placed and _signal_follows(grid.slots, signal, after_few[:_JUDGED_STEPS]):
         return grid
     if plain_wander < lateness.MOST_WANDER / 2:
         return plain
-    return grid if plain.uncertain else replace(plain, uncertain=True)
+    if not plain.uncertain:
+        return replace(plain, uncertain=True)
+    return replace(grid, uncertain=grid.uncertain or len(after_few) > 5 * negligible)
 
 
-def on_lattice(stamps_s: Floats, signal: Floats | None = None) -> Grid | None:
+def on_lattice(stamps_s: Floats, signal: Floats | None = None, most_odd: float = np.inf) -> Grid | None:
     """The grid, if nearly every step is a whole number of periods: even sampling, perhaps with losses."""
     steps = np.diff(stamps_s)
     shortest, longest, mean = steps.min(), steps.max(), steps.mean()
     if longest - mean < STEP_TOLERANCE * mean > mean - shortest:
         return _if_steady(stamps_s, fit(stamps_s, None, "evenly spaced stamps"))
-    judged = steps[:: 1 + len(steps) // _JUDGED_STEPS]
+    # Every so many steps could fall in time with the bursts, so those judged are drawn by lot.
+    judged = (
+        steps[np.random.default_rng(0).integers(0, len(steps), _JUDGED_STEPS)]
+        if len(steps) > _JUDGED_STEPS
+        else steps.copy()
+    )
     short = np.percentile(judged, 30)
     if not len(single := judged[(0.5 * short < judged) & (judged < 1.55 * short)]):
         return None
     steps /= (period_s := float(single.mean()))
+    if np.count_nonzero(_is_odd(judged / period_s)) > _MOST_ODD_SHARE * len(judged) + (len(judged) > 10):
+        return None
     # Many sensors stamp their first sample while they are still starting.
     if 0 < steps[0] < 1.75:
         steps[0] = 1
     unusual = np.flatnonzero((steps < 1 - STEP_TOLERANCE) | (steps > 1 + STEP_TOLERANCE))
-    steps = steps[unusual]
-    lost = np.rint(steps) - 1
-    # After a long gap the clock may resume at any phase.
-    odd = ((np.abs(steps - 1 - lost) > STEP_TOLERANCE) & (lost < 9)) | (lost < 0)
-    if np.count_nonzero(odd) > max(_MOST_ODD_SHARE * len(stamps_s), len(stamps_s) > 10):
+    lost, odd = np.rint(steps[unusual]) - 1, _is_odd(steps[unusual])
+    del steps, judged
+    if np.count_nonzero(odd) > most_odd:
         return None
     if odd.any():
         lost = _lost_around_odd_steps(stamps_s, period_s, unusual, odd, lost)
@@ -136,13 +145,20 @@ def on_lattice(stamps_s: Floats, signal: Floats | None = None) -> Grid | None:
     slots[0] = 0
     slots[unusual + 1] += lost.astype(np.int64)
     how = "evenly spaced stamps with samples lost" if lost.any() else "evenly spaced stamps"
-    grid = fit(stamps_s, np.cumsum(slots, out=slots), how)
-    grid = _if_steady(stamps_s, grid)
-    if odd.any() and (
-        grid.uneven or lateness.wander(stamps_s, grid.slots, grid.period_s) > lateness.MOST_WANDER
-    ):
-        return None
-    return grid
+    grid = _if_steady(stamps_s, fit(stamps_s, np.cumsum(slots, out=slots), how))
+    if not odd.any():
+        return grid
+    # Each odd step shifts the stamps by a part of a period, so they may wander further than jittered ones.
+    steady = (
+        not grid.uneven and lateness.wander(stamps_s, grid.slots, grid.period_s) < 2 * lateness.MOST_WANDER
+    )
+    return grid if steady else None
+
+
+def _is_odd(periods: Floats) -> Bools:
+    """Of steps. After a long gap the clock may resume at any phase."""
+    whole = np.rint(periods)
+    return ((np.abs(periods - whole) > STEP_TOLERANCE) & (whole < 10)) | (whole < 1)
 
 
 def _lost_around_odd_steps(stamps_s: Floats, period_s: float, at: Ints, odd: Bools, lost: Floats) -> Floats:

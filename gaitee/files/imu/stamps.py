@@ -91,7 +91,7 @@ def put_in_order(rows: SampleRows) -> None:
         raise resample.ClockError(int(setbacks[0]) + 1, f"goes back by {seconds:.6g} s")
     # Stamps that are sound once sorted were taken with the samples; otherwise the rows' order is the truth.
     if len(falls) and len(distinct := np.unique(rows.stamps)) > max(2, 0.9 * len(rows)):
-        grid = resample.on_lattice(distinct)
+        grid = resample.on_lattice(distinct, most_odd=len(falls) / 2)
         if grid and not grid.uneven:
             rows.keep(np.argsort(rows.stamps, kind="stable"))
             rows.notes.append("rows sorted by their stamps")

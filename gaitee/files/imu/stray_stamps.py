@@ -25,10 +25,13 @@ def mend(stamps: Floats, step: float) -> tuple[slice, int]:
     first, stop, mended = 0, len(stamps), 0
     if len(falls):
         every = 1 + len(stamps) // _JUDGED_STEPS
-        jitter = 3 * float(np.percentile(np.abs(stamps[1::every] - stamps[:-1:every] - step), 70))
-        for start, end in _surroundings(falls[stamps[falls] - stamps[falls + 1] > jitter], len(stamps)):
+        scatter = float(np.percentile(np.abs(stamps[1::every] - stamps[:-1:every] - step), 70))
+        # Where falls are common they are jitter, or rows that overtook each other, and only large ones count.
+        common = len(falls) > max(100, len(stamps) / 1000)
+        leeway = max(8 * scatter, 2 * FEW_ROWS * step) if common else min(scatter, step)
+        for start, end in _surroundings(falls[stamps[falls] - stamps[falls + 1] > leeway], len(stamps)):
             rising = _longest_rise(stamps[start:end])
-            mended += _mend_between(stamps[start:end], rising, step, jitter)
+            mended += _mend_between(stamps[start:end], rising, step, leeway, scatter < step / 3)
             # Rows that merely overtook each other at an end are sorted later.
             if start == 0 and (lead := int(rising.argmax())) <= FEW_ROWS:
                 first = _far_rows(stamps, lead, 2 * FEW_ROWS * step)
@@ -59,14 +62,15 @@ def _longest_rise(stamps: Floats) -> Bools:
     return rising
 
 
-def _mend_between(stamps: Floats, rising: Bools, step: float, jitter: float) -> int:
+def _mend_between(stamps: Floats, rising: Bools, step: float, leeway: float, exact: bool) -> int:
+    """Mend what lies over `leeway` from the `rising` stamps. Only `exact` ones show a row's true place."""
     ordered, mended = np.sort(stamps), 0
     lowest, highest = stamps[rising][[0, -1]]
     for start, stop in runs(~rising):
         if start == 0 or stop == len(stamps):
             continue
         before, run, after = stamps[start - 1], stamps[start:stop], stamps[stop]
-        far = np.flatnonzero((run < before - jitter) | (run > after + jitter))
+        far = np.flatnonzero((run < before - leeway) | (run > after + leeway))
         has_room = after - before > (len(far) / 2 + 1) * step
         if not len(far) or not (has_room or len(far) <= FEW_ROWS):
             continue
@@ -74,7 +78,7 @@ def _mend_between(stamps: Floats, rising: Bools, step: float, jitter: float) -> 
         at = np.clip(np.searchsorted(ordered, run), 1, len(ordered) - 2)
         nearest = np.minimum(ordered[at] - ordered[at - 1], ordered[at + 1] - ordered[at]) / step
         true = (np.abs(nearest - 1) < 0.3) | ((nearest == 0) & (not has_room))
-        if not (jitter < step and true.all() and lowest <= run.min() <= run.max() <= highest):
+        if not (exact and true.all() and lowest <= run.min() <= run.max() <= highest):
             run[far] = np.minimum(before + step * (far + 1), after)
             mended += len(far)
     return mended
