@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from gaitee.analysis.bilateral.step_timing import DOUBLE_SUPPORT, STEP_COLUMNS, has_sound_steps
 from gaitee.analysis.gait.summary import PARAMETERS, Spread, summarise
 from gaitee.analysis.gait.tables import by_foot, stage_gait
 from gaitee.analysis.result import Summary
-from gaitee.report.headline import changes_speed
+from gaitee.report.headline import changes_speed, no_steps
 from gaitee.report.text import mean_and_sd, number
 from gaitee.report.treadmill import stage_labels
 from gaitee.trial.result import Trial
@@ -19,10 +20,11 @@ GAITS = {"Walking": False, "Running": True}
 BY_STAGE = ("cadence_steps_min", "length_m", "cycle_s", "stance_pct", "double_support_pct", "lift_m")
 CLOCKS = {
     "stated": "The sensors were stated to be synchronised.",
-    "samples": "The sensors are taken to share a clock, because their recordings are equally long and the "
-    "feet take turns.",
-    "stamps": "The sensors are taken to share a clock, because their time stamps make the feet take turns.",
+    "samples": "The sensors share a clock, because one file holds both and the feet take turns.",
+    "stamps": "The sensors are taken to share a clock, because their own stamps make the feet take turns.",
 }
+# They need no shared clock, and head the table of symmetry.
+LEADING = ("swing_s", "stance_s", "stance_pct")
 
 
 def label(name: str) -> str:
@@ -32,11 +34,13 @@ def label(name: str) -> str:
 def gait_section(trial: Trial) -> dict[str, Any]:
     """What templates/gait.html shows."""
     analysis, summary = trial.analysis, trial.analysis.summary
-    feet = by_foot(analysis, analysis.strides)
+    hidden = () if has_sound_steps(summary) else STEP_COLUMNS
+    strides = analysis.strides.drop(columns=list(hidden), errors="ignore")
+    feet = by_foot(analysis, strides)
     kinds = {"": feet}
     running = analysis.flags_of(analysis.strides)["running"]
     if min((analysis.strides["steady"] & (running == runs)).sum() for runs in (False, True)) >= FEWEST_STEADY:
-        kinds = {kind: by_foot(analysis, analysis.strides[running == runs]) for kind, runs in GAITS.items()}
+        kinds = {kind: by_foot(analysis, strides[running == runs]) for kind, runs in GAITS.items()}
     steady = {kind: {foot: summarise([own]) for foot, own in each.items()} for kind, each in kinds.items()}
     scarce = min(own["steady"].sum() for own in feet.values()) < FEWEST_STEADY
     every = {foot: summarise([own.assign(steady=True)]) for foot, own in feet.items() if scarce}
@@ -47,8 +51,9 @@ def gait_section(trial: Trial) -> dict[str, Any]:
         "every": _by_foot(every),
         "changing": changes_speed(summary),
         "stages": list(_by_stage(trial)),
-        "feet": list(_two_feet(summary)),
+        "feet": list(_two_feet(summary, hidden)),
         "clock": timing and timing["clock"] and CLOCKS[timing["clock"]],
+        "no_steps": no_steps(summary),
     }
 
 
@@ -82,12 +87,14 @@ def _by_stage(trial: Trial) -> Iterator[list[str]]:
         yield [labels[stage["stage"]], str(gait["cycle_s"]["n"]), *cells, number(gait["cycle_s"]["cv_pct"])]
 
 
-def _two_feet(summary: Summary) -> Iterator[list[str]]:
+def _two_feet(summary: Summary, hidden: Sequence[str]) -> Iterator[list[str]]:
     feet, symmetry = summary.get("feet") or (), summary.get("symmetry") or {}
     if len(feet) < 2:
         return
     yield ["", *(foot["foot"].capitalize() for foot in feet), "Symmetry index (%)"]
-    for name in (name for name in PARAMETERS if name in symmetry):
+    # Total double support is one figure of both feet, and has no asymmetry.
+    shown = symmetry.keys() - {*hidden, DOUBLE_SUPPORT}
+    for name in (name for name in dict.fromkeys((*LEADING, *PARAMETERS)) if name in shown):
         *sides, index = symmetry[name].values()
         yield [
             label(name),

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from gaitee.analysis.bilateral.step_timing import DOUBLE_SUPPORT, has_sound_steps
+from gaitee.analysis.gait.summary import PARAMETERS
 from gaitee.analysis.result import Summary
 from gaitee.core.messages import say, worded
 from gaitee.core.statistics import Agreement
@@ -19,6 +21,7 @@ POOLED = SCORED | {"kcal": ("Energy of a protocol", "kcal", 1)}
 BY_GROUP = {"mean_speed_m_s": ("speed", "m/s", 2), "kcal": ("energy", "kcal", 1)}
 # At one intended speed, strides vary by a few per cent.
 STEADY_SPEED_CV_PCT = 10.0
+MOST_NAMED = 3
 SIMULATED = "This recording is simulated. It shows what gaitee does, not how accurate it is on a real foot."
 
 
@@ -73,7 +76,41 @@ def tiles(summary: Summary) -> list[tuple[str, ...]]:
             ("Cadence", number(summary["mean_cadence_steps_min"], 0), "steps/min", "over all strides"),
             *([("Stride length", number(length, 2), "m", "over steady strides")] if length else []),
         ]
-    return [*found, ("Duration", clock(summary["duration_s"]), "")]
+    return [*found, *_two_feet_tiles(summary), ("Duration", clock(summary["duration_s"]), "")]
+
+
+def _two_feet_tiles(summary: Summary) -> Iterator[tuple[str, ...]]:
+    order = " − ".join(foot["foot"] for foot in summary.get("feet") or ())
+    for name, (_, index) in _asymmetries(summary).items():
+        yield name, index, "%", f"asymmetry, {order}"
+    if (support := _double_support_pct(summary)) is not None:
+        yield "Double support", number(support), "%", "of the cycle, in total"
+
+
+def _asymmetries(summary: Summary) -> dict[str, tuple[str, str]]:
+    """Each foot's time, and their symmetry index. Swing time leads, because it needs no shared clock."""
+    symmetry, found = summary.get("symmetry") or {}, {}
+    for measure in ("swing_s", "step_time_s") if has_sound_steps(summary) else ("swing_s",):
+        if measure in symmetry:
+            *sides, (_, index) = symmetry[measure].items()
+            times = ", ".join(f"{number(value, 3)} s {side}" for side, value in sides)
+            found[PARAMETERS[measure].label] = times, number(index, 1, True)
+    return found
+
+
+def _double_support_pct(summary: Summary) -> float | None:
+    return summary["gait"][DOUBLE_SUPPORT]["mean"] if DOUBLE_SUPPORT in summary["gait"] else None
+
+
+def no_steps(summary: Summary) -> str:
+    """Why the step timing of two feet is not shown; empty if it is."""
+    timing = summary.get("step_timing")
+    if not timing or has_sound_steps(summary):
+        return ""
+    drifts = any(each["code"] == "clock_drift" for each in summary["warnings"])
+    return timing["reason"] or (
+        "The sensors' clocks drift apart." if drifts else "It is not shown that the sensors share a clock."
+    )
 
 
 def _distance(summary: Summary) -> tuple[str, str]:
@@ -139,10 +176,12 @@ def terminal_rows(trial: Trial) -> list[tuple[str, str]]:
 
 def study_rows(summary: StudySummary) -> list[tuple[str, str]]:
     failed = len(summary["failed"])
+    done, doubted = summary["recordings"] - failed, len(walks_in_doubt(summary))
     rows = [
-        ("Walks", f"{summary['recordings'] - failed} done, {failed} failed"),
-        ("Subjects", str(summary["subjects"])),
+        ("Walks", f"{done} done, {failed} failed" + f"; {doubted} of the {done} in doubt" * bool(doubted))
     ]
+    rows += [(f"  {code}", _some(folders, done)) for code, folders in summary["in_doubt"].items()]
+    rows.append(("Subjects", str(summary["subjects"])))
     for row in summary["groups"]:
         if row["measure"] in BY_GROUP:
             name, unit, decimals = BY_GROUP[row["measure"]]
@@ -157,6 +196,17 @@ def study_rows(summary: StudySummary) -> list[tuple[str, str]]:
                 (f"{name} ({error_unit(unit)})", f"{_errors(score, decimals)}, limits of agreement {limits}")
             )
     return _in_ascii(rows)
+
+
+def walks_in_doubt(summary: StudySummary) -> set[str]:
+    return {folder for folders in summary["in_doubt"].values() for folder in folders}
+
+
+def _some(folders: list[str], done: int) -> str:
+    """The study's warnings name them all."""
+    more = f" and {len(folders) - MOST_NAMED} more" * (len(folders) > MOST_NAMED)
+    names = "all" if len(folders) == done > 1 else ", ".join(folders[:MOST_NAMED]) + more
+    return f"{counted(len(folders), 'walk')}: {names}"
 
 
 def _in_ascii(rows: list[tuple[str, str]]) -> list[tuple[str, str]]:
@@ -214,14 +264,24 @@ def _gait(summary: TrialSummary) -> Iterator[tuple[str, str]]:
         yield "  stride", f"{number(length, 2)} m in {number(cycle, 3)} s{spread}"
         if not (summary["symmetry"] or mixed):
             yield "Stance", f"{number(gait['stance_pct']['mean'])} %"
+    yield from _two_feet(summary)
+
+
+def _two_feet(summary: TrialSummary) -> Iterator[tuple[str, str]]:
+    rows = [
+        (name, f"{sides} (symmetry index {index} %)")
+        for name, (sides, index) in _asymmetries(summary).items()
+    ]
+    yield from rows[:1]
+    if (support := _double_support_pct(summary)) is not None:
+        yield "Double support", f"{number(support)} %"
     if summary["symmetry"]:
         *sides, (_, index) = summary["symmetry"]["stance_pct"].items()
         stances = ", ".join(f"{number(value)} % {side}" for side, value in sides)
         yield "Stance", f"{stances} (symmetry index {number(index, 1, True)} %)"
-    if len(summary["feet"] or ()) == 2 and (timing := summary["step_timing"]):
-        support = gait["double_support_pct"]["mean"] if "double_support_pct" in gait else None
-        reason = timing["reason"] or (support is None and "There are no steady walking strides.")
-        yield "Double support", f"left out. {reason}" if reason else f"{number(support)} %"
+    yield from rows[1:]
+    if len(summary["feet"] or ()) == 2 and (reason := no_steps(summary)):
+        yield "Step timing", f"left out. {reason}"
 
 
 def _comparisons(trial: Trial) -> Iterator[tuple[str, str]]:

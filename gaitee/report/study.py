@@ -9,7 +9,7 @@ from gaitee.core.messages import say, worded
 from gaitee.core.statistics import PooledAgreement
 from gaitee.energy.advice import ACSM_LOW_ON_LEVEL_PCT
 from gaitee.report.agreement import against_settings, bland_altman, score_row
-from gaitee.report.headline import POOLED, error_unit
+from gaitee.report.headline import POOLED, error_unit, walks_in_doubt
 from gaitee.report.methods import study_methods
 from gaitee.report.page import render
 from gaitee.report.study_tables import group_table, shown_labels, walk_names, walk_tables, warning_rows
@@ -38,7 +38,12 @@ def report_text(
 ) -> str:
     """`walks` are the summaries of the walks that succeeded, by their folders."""
     done = results[results["status"] == "ok"]
-    counts = {"Walks analysed": len(done), "Failed": len(summary["failed"]), "Subjects": summary["subjects"]}
+    counts = {
+        "Walks analysed": len(done),
+        "Of these in doubt": len(walks_in_doubt(summary)),
+        "Failed": len(summary["failed"]),
+        "Subjects": summary["subjects"],
+    }
     if drawn:
         counts["Stages scored"] = int(done["stages_scored"].sum())
     labels = shown_labels(done, summary)

@@ -29,7 +29,9 @@ MEASURES = {
     },
     "gait_cycle_s_cv_pct": ("Stride time, CV (%)", 1),
     "gait_length_m_cv_pct": ("Stride length, CV (%)", 1),
+    "swing_symmetry_pct": ("Swing time, symmetry index (%)", 1),
     "stance_symmetry_pct": ("Stance, symmetry index (%)", 1),
+    "step_time_symmetry_pct": ("Step time, symmetry index (%)", 1),
     "speed_rmse_km_h": ("Speed, RMSE (km/h)", 3),
     "grade_rmse_pct": ("Grade, RMSE (percentage points)", 2),
     "kcal_error_pct": ("Energy, sensor − settings (%)", 1),
@@ -47,6 +49,7 @@ OF_WALKS = {
         "kcal",
     ),
     "Gait over steady strides": tuple(name for name in MEASURES if name.startswith("gait_")),
+    "Symmetry, left minus right": tuple(name for name in MEASURES if "symmetry" in name),
     "Against the treadmill and the cart": tuple(MEASURES)[-5:],
 }
 MOST_LABELS = 3

@@ -6,8 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from gaitee.analysis.bilateral.step_timing import STEP_COLUMNS, has_sound_steps
+from gaitee.analysis.gait.summary import GaitTotals
 from gaitee.analysis.gait.tables import GAIT_RESULTS, gait_results
 from gaitee.core.errors import Notice, as_dicts
 from gaitee.core.html_repr import ShownInNotebook
@@ -16,6 +19,7 @@ from gaitee.core.statistics import PooledAgreement, pooled_agreement
 from gaitee.core.version import VERSION
 from gaitee.core.writing.folder import RECEIPT
 from gaitee.report.headline import SCORED
+from gaitee.study.doubts import doubt_notices, walks_by_doubt
 from gaitee.study.groups import by_group
 from gaitee.study.sheet import SheetRow, StudySheet
 from gaitee.trial.result import Failure, StudySummary, TrialSummary
@@ -25,6 +29,7 @@ from gaitee.workflows.write_results import GAIT, STAGES, VALIDATION
 GRADE_AND_GAIT = (
     *("grade_low_pct", "grade_high_pct", "grade_removed_pct"),
     *("grade_rmse_without_level_pct", "kcal_scored_error_pct", *GAIT_RESULTS),
+    *("swing_symmetry_pct", "step_time_symmetry_pct"),
 )
 FIRST_TEXTS = ("subject", "file", "file2", "folder", "status", "program")
 NUMBERS = (
@@ -35,6 +40,11 @@ NUMBERS = (
     *("kcal_program", "kcal_reference", "kcal_error_pct", "kcal_cart", "kcal_uptake"),
     *GRADE_AND_GAIT,
 )
+SYMMETRY = {
+    "swing_symmetry_pct": "swing_s",
+    "stance_symmetry_pct": "stance_pct",
+    "step_time_symmetry_pct": "step_time_s",
+}
 LAST_TEXTS = ("warnings", "error", "energy_model", "grade_reference", "level_stages")
 # Ends of intervals, and what says more of the file than of the person, have no mean by group.
 _BOOKKEEPING = ("strides", "missing_s", "offset_s", "stages_scored", "grade_removed_pct")
@@ -50,7 +60,7 @@ class Study(ShownInNotebook):
     Attributes:
         results: A row for each walk of the sheet.
         stages: A row for each stage of the walks that have a program.
-        summary: The failures, the pooled agreement and the warnings.
+        summary: The failures, the walks in doubt, the pooled agreement and the warnings.
         gait: A row for each walk, stage, foot and gait parameter.
         groups: A row for each condition or group and each measure.
     """
@@ -85,6 +95,11 @@ def gather(
     results = results[[*results.columns.drop(last), *last]]
     done = results[results["status"] == "ok"]
     stages, gait = (_stacked(name, done, folder, grouped_by) for name in (STAGES, GAIT))
+    if len(gait):
+        unsound = [name for name, walk in walks.items() if not has_sound_steps(walk)]
+        doubted = gait["parameter"].isin(STEP_COLUMNS) & gait["folder"].isin(unsound)
+        gait.loc[doubted, ["mean", "sd", "cv_pct", "n"]] = np.nan, np.nan, np.nan, 0
+    in_doubt = walks_by_doubt(walks)
     walked = done[done["strides"] > 0]  # the zeros of a sensor that was off the foot are no measurement
     groups = by_group(walked[list(grouped_by)], subjects_of(walked), walked[list(MEASURES)])
     failed = [
@@ -97,11 +112,14 @@ def gather(
         recordings=len(results),
         subjects=subjects_of(done).nunique(),
         failed=failed,
+        in_doubt=in_doubt,
         agreement=_pool(stages, results) if len(stages) else None,
         labels=list(own),
         grouped_by=list(grouped_by),
         groups=groups.to_dict("records"),
-        warnings=as_dicts([*sheet.notices, *_notices(results, stages, folder)]),
+        warnings=as_dicts(
+            [*doubt_notices(in_doubt, len(done)), *sheet.notices, *_notices(results, stages, folder)]
+        ),
         version=VERSION,
     )
     return Study(results, stages, summary, gait=gait, groups=groups)
@@ -128,8 +146,7 @@ def _line(row: SheetRow, folder: Path, walk: TrialSummary | None, error: str | N
         found[low], found[high] = interval or (None, None)
     found["grade_removed_pct"] = walk["level"]["removed_pct"]
     found["grade_rmse_without_level_pct"] = (scores.get("without_level") or {}).get("grade_rmse_pct")
-    found["stance_symmetry_pct"] = walk["symmetry"] and walk["symmetry"]["stance_pct"]["index_pct"]
-    found |= gait_results(walk, walk["gait_stages"])
+    found |= _gait(walk)
     texts = {
         "status": "ok",
         "program": scores.get("program", ""),
@@ -139,6 +156,16 @@ def _line(row: SheetRow, folder: Path, walk: TrialSummary | None, error: str | N
         "warnings": ";".join(dict.fromkeys(warning["code"] for warning in walk["warnings"])),
     }
     return line | {name: found.get(name) for name in NUMBERS} | texts
+
+
+def _gait(walk: TrialSummary) -> dict[str, float | None]:
+    """Without step timing, unless the feet are shown to share a clock."""
+    hidden = () if has_sound_steps(walk) else STEP_COLUMNS
+    gait = {name: each for name, each in walk["gait"].items() if name not in hidden}
+    symmetry = {name: each for name, each in (walk["symmetry"] or {}).items() if name not in hidden}
+    indices = {column: symmetry[name]["index_pct"] for column, name in SYMMETRY.items() if name in symmetry}
+    totals = GaitTotals(gait=gait, bouts=walk["bouts"], turns=walk["turns"])
+    return {**gait_results(totals, walk["gait_stages"]), **indices}
 
 
 def _stacked(name: str, done: pd.DataFrame, folder: Path, grouped_by: Sequence[str]) -> pd.DataFrame:
@@ -170,18 +197,6 @@ def _pool(stages: pd.DataFrame, results: pd.DataFrame) -> dict[str, PooledAgreem
 
 def _notices(results: pd.DataFrame, stages: pd.DataFrame, folder: Path) -> Iterator[Notice]:
     done = results[results["status"] == "ok"]
-    if len(empty := done.loc[done["strides"] == 0, "folder"]):
-        yield Notice(
-            "no_strides",
-            f"{len(empty)} of {len(done)} walks have no strides, and so no speed, grade or gait: "
-            f"{', '.join(empty)}. Their own warnings say why.",
-        )
-    if unreferenced := done["warnings"].str.contains("no_level_reference").sum():
-        yield Notice(
-            "no_level_reference",
-            f"{unreferenced} of {len(done)} walks lack a level reference, so their grade and kcal hold the "
-            "sensor's own error. Fill in the column level, level stage or calibration.",
-        )
     if massless := done["mass_kg"].isna().sum():
         yield Notice(
             "no_mass", f"{massless} walk(s) have no body mass, and so no kcal. Fill in the column mass."

@@ -64,9 +64,9 @@ def batch(
         figures: "svg" or "png", to save each figure as a file too.
         trajectory: Whether to write each walk's trajectory.csv and path.csv.
         progress: Called with the walks done and their total.
-        **settings: `program`, `level_stage`, `shared_clock`, and the keywords of `read` and `analyze` but for
-            the calibration, such as `mass_kg`. A program or a model is a name or a file. They hold wherever
-            the sheet says nothing.
+        **settings: `program`, `level_stage`, `shared_clock`, `feet_offset_s`, and the keywords of `read` and
+            `analyze` but for the calibration, such as `mass_kg`. A program or a model is a name or a file.
+            They hold wherever the sheet says nothing.
     """
 
     def count(outcome: Outcome, done: int, total: int) -> None:

@@ -94,6 +94,7 @@ class StudySummary(TypedDict):
     recordings: int
     subjects: int
     failed: list[Failure]
+    in_doubt: dict[str, list[str]]  # for each warning that changes a conclusion, the folders of its walks
     agreement: dict[str, PooledAgreement] | None
     labels: list[str]
     grouped_by: list[str]

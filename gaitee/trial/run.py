@@ -9,7 +9,8 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from gaitee.analysis.bilateral.combine import combine_feet, one_foot_of_two, relevel_feet, trim_feet
+from gaitee.analysis.bilateral.combine import combine_feet, relevel_feet, trim_feet
+from gaitee.analysis.bilateral.walk import one_foot_of_two
 from gaitee.analysis.part import choose_part
 from gaitee.analysis.pipeline import analyze
 from gaitee.analysis.result import Analysis
@@ -46,6 +47,7 @@ def analyze_feet(
     start_s: float | None = None,
     end_s: float | None = None,
     shared_clock: bool | None = None,
+    feet_offset_s: float | None = None,
     progress: Progress | None = None,
     **settings: Any,
 ) -> Analysis:
@@ -61,6 +63,8 @@ def analyze_feet(
         start_s: The start of the part to report, in s on the same clock.
         end_s: Its end, in s.
         shared_clock: Whether the two sensors were synchronised. By default the files tell.
+        feet_offset_s: When the second file's first sample was taken, in s after the first's; in one file, the
+            right foot's after the left's. By default the strides and the files' stamps tell.
         progress: Called with (done, total) as each file is read and as it is analysed.
         **settings: The other keywords of `read` and `analyze`, such as `mass_kg` and `rate_hz`.
     """
@@ -74,6 +78,7 @@ def analyze_feet(
         start_s=start_s,
         end_s=end_s,
         shared_clock=shared_clock,
+        feet_offset_s=feet_offset_s,
         **of_feet,
         **settings,
     )
@@ -190,7 +195,7 @@ def analyze_whole(
     if not feet:
         raise InputError(refusals[0])
     if len(feet) == 2:
-        return combine_feet(*feet.values(), shared_clock=request.shared_clock)
+        return combine_feet(*feet.values(), offset_s=request.feet_offset_s, shared_clock=request.shared_clock)
     ((place, alone),) = feet.items()
     return one_foot_of_two(alone, refusals[0], alone.recording.foot or ("first", "second")[place])
 

@@ -39,6 +39,7 @@ def warning_codes():
         "core/time_alignment.py",
         "core/errors.py",
         "fusion/result.py",
+        "study/doubts.py",
     }
     return codes
 

@@ -27,7 +27,10 @@ class FootSummary(TypedDict):
 
 
 class StepTiming(TypedDict):
-    """What shows that the feet share a clock; or None, and a sentence on why step timing is left out."""
+    """What shows that the feet share a clock; or None, and a sentence on why step timing is left out.
+
+    "samples" is one file, or else two of equal length with the warning `clock_unverified`.
+    """
 
     clock: Literal["stated", "samples", "stamps"] | None
     reason: str | None

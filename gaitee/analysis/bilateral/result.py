@@ -6,15 +6,26 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from gaitee.analysis.bilateral.keys import StepTiming
 from gaitee.analysis.result import Analysis
+from gaitee.core.errors import Notice
 from gaitee.core.flags import Flags
-from gaitee.core.time_alignment import Offset
 
 
 class Foot(NamedTuple):
     label: str  # "left" or "right"; "first" or "second" where the files do not tell; "" for a lone foot
     analysis: Analysis
     offset_s: float = 0.0  # of its first sample, on the clock of the walk
+
+
+class FeetClock(NamedTuple):
+    """How the clocks of two whole recordings stand to each other. It holds for every part of the walk."""
+
+    offset_s: float  # when the second foot's first sample was taken, after the first's
+    timing: StepTiming
+    in_step: bool  # the strides show two legs of one body
+    slack_s: float  # how far the feet may still be apart at some time, by a drift or by a wrong offset
+    notices: tuple[Notice, ...]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,10 +36,8 @@ class TwoFeet(Analysis):
     """
 
     feet: tuple[Foot, ...] = field(kw_only=True)
-    # How they were combined: the second foot's clock against the first's, and the user's word on it. If only
-    # one sensor worked there is no offset, and `loss` says what was wrong with the other.
-    offset: Offset | None = field(default=None, kw_only=True)
-    shared_clock: bool | None = field(default=None, kw_only=True)
+    # If only one sensor worked there is no clock, and `loss` says what was wrong with the other.
+    clock: FeetClock | None = field(default=None, kw_only=True)
     loss: str = field(default="", kw_only=True)
 
     def flags_of(self, strides: pd.DataFrame) -> Flags:
@@ -48,3 +57,9 @@ def beside_other_foot(strides: pd.DataFrame) -> pd.Series:
 def feet_of(analysis: Analysis) -> tuple[Foot, ...]:
     """The one or two sensors behind an analysis."""
     return analysis.feet if isinstance(analysis, TwoFeet) else (Foot("", analysis),)
+
+
+def on_walk_clock(table: pd.DataFrame, offset_s: float) -> pd.DataFrame:
+    """The strides or the timeline of a foot whose first sample was taken at `offset_s`."""
+    moments = ("start_s", "end_s", "heel_off_s", "toe_off_s", "heel_strike_s", "foot_flat_s")
+    return table.assign(**{name: table[name] + offset_s for name in moments if name in table})

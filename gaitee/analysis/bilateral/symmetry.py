@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from gaitee.analysis.bilateral.keys import Symmetry
-from gaitee.analysis.bilateral.step_timing import STEP_COLUMNS
+from gaitee.analysis.bilateral.step_timing import DOUBLE_SUPPORT, STEP_COLUMNS
 from gaitee.analysis.gait.summary import summarise
 
 # Each key of the symmetry, and its parameter in the gait summary, where the stride time is `cycle_s`.
@@ -14,7 +14,7 @@ MEASURES = {
     "stance_s": "stance_s",
     "swing_s": "swing_s",
     "stride_time_s": "cycle_s",
-    **{name: name for name in ("length_m", "speed_m_s", "cycle_s", *STEP_COLUMNS)},
+    **{name: name for name in ("length_m", "speed_m_s", "cycle_s", *STEP_COLUMNS, DOUBLE_SUPPORT)},
 }
 FEWEST_STRIDES = 3
 

@@ -108,6 +108,10 @@ class WalkOptions:
         "feet", "--shared-clock/--no-shared-clock", SWITCH,
         "Whether two feet's sensors were synchronised; by default the files tell.",
         label="Synchronised sensors", choices={"yes": "Yes", "no": "No"}, headers="shared clock")
+    feet_offset_s: float | None = _row(
+        "feet", "--feet-offset S", SECONDS,
+        "When the second foot's file starts, after the first's; by default the strides tell.",
+        label="Start of the second foot", headers="feet offset")
 
     subject: str | None = _row(
         "report", "--subject ID", TEXT, "Who walked, for the report.", label="Participant")
