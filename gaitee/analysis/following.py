@@ -9,7 +9,7 @@ import numpy as np
 from gaitee.analysis.faults import correct_sensor_faults
 from gaitee.analysis.settings import Settings
 from gaitee.analysis.strides import motion_flags
-from gaitee.analysis.timeline import LULL_S, Spans, account
+from gaitee.analysis.timeline import LULL_S, SUSTAINED_S, Spans, account
 from gaitee.core.arrays import Ints, index_in, runs
 from gaitee.core.input_checks import check_recording
 from gaitee.core.progress import Progress
@@ -32,7 +32,7 @@ def follow(recording: Recording, settings: Settings, progress: Progress | None) 
     mended = correct_sensor_faults(recording)
     check_recording(mended)  # after the mending, or a long delay would be refused as a wrong unit
     tracked = tracked_in(mended)
-    if not account(tracked, recording.gaps).unrecognised.any():
+    if not _has_other_movement(account(tracked, recording.gaps), recording.rate_hz):
         return mended, tracked
 
     # The strides that show without any mending are the better witness.
@@ -46,9 +46,13 @@ def follow(recording: Recording, settings: Settings, progress: Progress | None) 
     return again, tracked_in(again, walked)
 
 
-def is_off_foot(spans: Spans) -> bool:
-    """It moved, and made no stride."""
-    return bool(spans.unrecognised.any() and (spans.stride < 0).all())
+def is_off_foot(spans: Spans, rate_hz: float) -> bool:
+    return _has_other_movement(spans, rate_hz) and bool((spans.stride < 0).all())
+
+
+def _has_other_movement(spans: Spans, rate_hz: float) -> bool:
+    """Less is a stride that was lost."""
+    return bool(np.diff(spans.edges) @ spans.unrecognised >= SUSTAINED_S * rate_hz)
 
 
 def _walked(tracked: Track, recording: Recording) -> Ints:
@@ -60,7 +64,7 @@ def _walked(tracked: Track, recording: Recording) -> Ints:
     other = np.zeros(len(samples), dtype=np.bool_)
     for low, high in runs(~sure):
         strides, rest = (samples[low:high] @ each[low:high] for each in (moving, spans.unrecognised))
-        if strides < LEAST_STRIDE_SHARE * rest:
+        if rest >= SUSTAINED_S * recording.rate_hz and strides < LEAST_STRIDE_SHARE * rest:
             other[low:high] = True
     # A move that borders on it and never comes to rest is its beginning or its end.
     restless = np.append(motion_flags(tracked.strides, recording.bridged)["poor_zero_velocity"], False)

@@ -191,7 +191,7 @@ def _select(measured: _Whole, part: ChosenPart, whole: Analysis | None) -> Analy
     saturated = find_saturated(measured.tracked.signals, spans)
     below, above = sensor_margins(model, person, measured.columns, running, measured.shared_sd, time_s)
     margins = below, above + unmeasured_kcal(saturated, timeline)
-    off_foot = is_off_foot(spans)
+    off_foot = is_off_foot(spans, rate_hz)
     known = not off_foot and not np.all(spans.gap | spans.unrecognised)
 
     rows = part.rows_of(measured.tracked.strides)

@@ -46,7 +46,7 @@ def notices(
             "hip or in a pocket does, so speed and incline cannot be measured. Fix the sensor to the shoe; "
             "if it was there, check the sample rate and the units.",
         )
-    elif quality["unrecognised_s"]:
+    elif round(quality["unrecognised_s"]):
         yield Notice(
             "unrecognised_movement",
             f"For {quality['unrecognised_s']:.0f} s the sensor moved without making strides. That "

@@ -23,7 +23,7 @@ from gaitee.strapdown.heading import with_headings
 from gaitee.strapdown.numeric.jit import read_only
 from gaitee.strapdown.segment import Block, Sensor
 from gaitee.strapdown.segmentation import measure_blocks
-from gaitee.strapdown.strides import NO_STRIDES, Strides, joined
+from gaitee.strapdown.strides import Strides, joined
 from gaitee.strapdown.trajectory import resample
 
 
@@ -70,7 +70,7 @@ def track(
         standing, activity = find_standing(acc, gyr, rate_hz), np.full(len(acc), np.nan)
         seen_offset = standing.gyr_offset()
         offset = -sensor.biases.mean[GYR_BIAS : GYR_BIAS + 3] if seen_offset is None else seen_offset
-        samples = _find_between_gaps(acc, gyr, offset, rate_hz, gapless, activity)
+        samples = find_strides(acc, gyr, offset, rate_hz, activity, gapless)
         signals = Signals(
             acc, gyr, activity, rate_hz, acc_limits.result(), gyr_limits.result(), sensor.gravity_m_s2
         )
@@ -78,7 +78,7 @@ def track(
             guess = first_guess(signals, samples, standing, sensor.biases, sensor.noise)
             fitted = -guess[GYR_BIAS : GYR_BIAS + 3]
             if np.linalg.norm(fitted - offset) > ZUPT.harmless_offset_rad_s:
-                samples = _find_between_gaps(acc, gyr, fitted, rate_hz, gapless, activity)
+                samples = find_strides(acc, gyr, fitted, rate_hz, activity, gapless)
         if within is not None:
             samples = samples[index_in(within, samples[:, START]) >= 0]
         mountings = np.split(samples, find_remountings(acc, gyr, samples))
@@ -87,17 +87,6 @@ def track(
     offsets = np.repeat(offsets, [len(block.strides.start) for block in blocks], axis=0)
     strides = with_headings(joined([block.strides for block in blocks]), gyr, offsets, rate_hz)
     return Track(strides, blocks, signals)
-
-
-def _find_between_gaps(
-    acc: Floats, gyr: Floats, offset: Floats, rate_hz: float, gapless: Ints, activity: Floats
-) -> Ints:
-    found = [NO_STRIDES.samples]
-    for low, high in gapless:
-        if high > low:
-            part = slice(low, high)
-            found.append(low + find_strides(acc[part], gyr[part], offset, rate_hz, activity[part]))
-    return np.concatenate(found)
 
 
 def retrace(tracked: Track, rows: Ints, points: int) -> Floats:
