@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import timedelta
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -44,7 +45,7 @@ def long_feet():
 def real(shared):
     import pairs
 
-    return lambda name: [gaitee.analyze(each) for each in pairs.load(name)]
+    return cache(lambda name: [gaitee.analyze(each) for each in pairs.load(name)])
 
 
 @pytest.mark.parametrize("stated", [None, True])
