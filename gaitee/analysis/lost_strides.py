@@ -20,7 +20,7 @@ WITHIN_WALK_SHARE = 0.45
 ELSEWHERE_SHARE = 0.7
 
 
-def lost_strides(tracked: Track, spells: Ints) -> Ints:
+def lost_strides(tracked: Track, spells: Ints, gaps: Ints) -> Ints:
     """Those `spells` that are strides, each with its foot-flats. A spell runs from one rest to the next."""
     strides, signals = tracked.strides, tracked.signals
     # Nearer to an end of the file, it is that which has cut the stride.
@@ -47,4 +47,7 @@ def lost_strides(tracked: Track, spells: Ints) -> Ints:
     share = np.where(np.maximum(since, until) < usual_samples, WITHIN_WALK_SHARE, ELSEWHERE_SHARE)
     lost = stepped & (moved_m > share * usual_m)
     flats = np.outer(usual_samples - usual_move, [-1, 1]).astype(np.int64)
-    return np.clip(spells + flats, 0, len(signals.acc))[lost]
+    spans = np.clip(spells + flats, 0, len(signals.acc))
+    # One that a gap has cut is walking, and the gap has its own warning.
+    uncut = np.searchsorted(gaps[:, 0], spans[:, 1]) == np.searchsorted(gaps[:, 1], spans[:, 0], "right")
+    return spans[lost & uncut]

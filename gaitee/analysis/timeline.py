@@ -47,9 +47,8 @@ def account(tracked: Track, gaps: Ints) -> Spans:
     step = max(1, round(CELL_S * rate_hz))
     cells = np.arange(0, len(activity), step)
     unclaimed = np.where(index_in(strides, cells) < 0, np.nan_to_num(activity[::step]), 0)
-    unmeasured = _unmeasured(
-        tracked, np.minimum(step * runs(unclaimed > RESTLESS_RAD_S), len(activity)), step
-    )
+    restless = np.minimum(step * runs(unclaimed > RESTLESS_RAD_S), len(activity))
+    unmeasured = _unmeasured(tracked, restless, gaps, step)
 
     outside = unmeasured[index_in(strides, unmeasured) < 0]
     edges = np.unique(np.concatenate([[0, len(activity)], strides.ravel(), gaps.ravel(), outside]))
@@ -66,7 +65,7 @@ def account(tracked: Track, gaps: Ints) -> Spans:
     return Spans(edges, np.where(cut, beside, stride), gap, unrecognised)
 
 
-def _unmeasured(tracked: Track, restless: Ints, step: int) -> Ints:
+def _unmeasured(tracked: Track, restless: Ints, gaps: Ints, step: int) -> Ints:
     """Of the `restless` stretches outside the strides: sustained movement, and lost strides."""
     rate_hz = tracked.signals.rate_hz
     lulls = restless[1:, 0] - restless[:-1, 1] >= LULL_S * rate_hz
@@ -74,7 +73,8 @@ def _unmeasured(tracked: Track, restless: Ints, step: int) -> Ints:
     sustained = spells[spells[:, 1] - spells[:, 0] >= SUSTAINED_S * rate_hz]
     spells = _joined(restless, lulls | (np.diff(np.searchsorted(tracked.strides.start, restless[:, 0])) > 0))
     spells = spells[index_in(sustained, spells[:, 0]) < 0]
-    both = np.sort(np.vstack([sustained, lost_strides(tracked, spells - np.array([step, 0]))]), axis=0)
+    lost = lost_strides(tracked, spells - np.array([step, 0]), gaps)
+    both = np.sort(np.vstack([sustained, lost]), axis=0)
     return _joined(both, both[1:, 0] > both[:-1, 1])
 
 

@@ -158,3 +158,9 @@ def test_real_variability_is_the_plate_s_on_a_belt_and_is_kept_after_a_stroke(sh
     assert cv_pct("tripod/heel") + cv_pct("tripod/instep") == pytest.approx([2.4] * 4, abs=0.6)
     for foot in (*walkers.feet("rehab/p01_fixed"), *walkers.feet("stroke/S006P")):
         assert foot.strides["steady"][3:-2].all()
+
+
+def test_a_stride_that_a_gap_cuts_is_no_lost_stride(shared):
+    summary = gaitee.analyze_feet(shared / "cases/more/two_clocks").summary
+    assert summary["missing_s"] == pytest.approx(96 / 200)
+    assert [each["code"] for each in summary["warnings"]] == ["no_level_reference", "gaps"]
