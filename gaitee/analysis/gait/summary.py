@@ -34,7 +34,7 @@ PARAMETERS = {
     "lift_m": Parameter("Lift of the sensor", "m", 3),
     "lateral_m": Parameter("Lateral excursion", "m", 3),
     "peak_swing_speed_m_s": Parameter("Peak swing speed", "m/s", 2),
-    # Only for two feet on one clock.
+    # Only for two feet; all but the total double support need one clock.
     "step_time_s": Parameter("Step time", "s", 3),
     "single_support_pct": Parameter("Single support", "% of cycle", 1),
     "double_support_pct": Parameter("Double support", "% of cycle", 1),
