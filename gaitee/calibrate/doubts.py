@@ -15,7 +15,10 @@ def doubts(calibration: Calibration, strides: Strides, stairs: Bools) -> Iterato
     """Why a level calibration may not hold for these strides."""
     if calibration.mounting is None or len(stairs) == 0:
         return
-    if apart_deg := moved_deg(calibration.mounting, mounting_of(strides, stairs)):
+    now = mounting_of(strides, stairs)
+    # The files of gaitee 1.1 hold the axis across the start of each stride, which differs in curves.
+    at_start = now._replace(pitch_axis=strides.pitch_axis[0])
+    if moved_deg(calibration.mounting, at_start) and (apart_deg := moved_deg(calibration.mounting, now)):
         yield Notice(
             "calibration_mismatch",
             f"The sensor sits {apart_deg:.0f}° from where it sat in the calibration walk, so that "

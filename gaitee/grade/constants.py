@@ -18,7 +18,7 @@ class GradeLimits(NamedTuple):
     # No working sensor is off by more than this.
     largest_error_grade: float = chosen(0.14, moves="tests")
     # The standard deviation of the grade error of a sensor of which nothing is known.
-    typical_sd_grade: float = chosen(0.014, moves="tests")
+    typical_sd_grade: float = chosen(0.014, moves="madlab")
     # This standard deviation is wide enough to leave the size of the error to the evidence.
     any_size_grade: float = numerical(0.2)
     # A floor or deck that is called level is so to within this.
@@ -97,13 +97,13 @@ class LevelAgreement(NamedTuple):
     """Whether what is given as level can all be so: level_readings.py and level_agreement.py."""
 
     # Fewer strides accuse nobody: a belt's start and a stumble last as long.
-    fewest_strides: int = chosen(6, moves="tests")
+    fewest_strides: int = chosen(6, moves="mti")
     # Starting, stopping and turning put this much into the climb of any stretch, however short.
     stray_climb_m: float = chosen(0.05, moves="tests")
     # A calibration does not keep the length of its walks, which is reckoned from strides that last this long.
     usual_stride_s: float = chosen(1.2, moves="tests")
     # Neighbouring strides err alike, so their mean is this many times less sure than their scatter says.
-    alike_ratio: float = chosen(1.5, moves="tests")
+    alike_ratio: float = chosen(1.5, moves="mti")
     # Between speeds far apart, the error changes with a standard deviation of this share of its size.
     speed_change_share: float = chosen(0.8, moves="tests")
     # Speeds this far apart show nearly two thirds of that variance.
@@ -111,7 +111,7 @@ class LevelAgreement(NamedTuple):
     # Between walking and running it changes by this share of its size.
     gait_change_share: float = chosen(0.8, moves="tests")
     # Two readings of level ground lie no more standard deviations apart than this.
-    apart_sd_ratio: float = chosen(4.0, moves="tests")
+    apart_sd_ratio: float = chosen(4.0, moves="felius incline madlab mti")
     # Nor more than this, if the foot-flat tilts with the grade.
     tilted_sd_ratio: float = chosen(2.8, moves="tests")
     # On a slope the foot-flat tilts by at least this share of the grade.
@@ -126,7 +126,7 @@ class LevelAgreement(NamedTuple):
     # An account that is less likely than the best by this factor is dismissed.
     dismissed_ratio: float = chosen(10.0, moves="tests")
     # An error of more standard deviations may as well be a slope, even if nothing contradicts it.
-    suspect_sd_ratio: float = chosen(4.5, moves="tests")
+    suspect_sd_ratio: float = chosen(4.5, moves="madlab")
 
 
 AGREEMENT = LevelAgreement()

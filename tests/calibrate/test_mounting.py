@@ -70,3 +70,9 @@ def test_a_real_heel_is_no_instep_even_if_the_axes_agree(walks):
 )
 def test_running_curves_and_loose_laces_are_no_other_mounting(walks, names):
     assert not mismatched(walks.load(names[1]), gaitee.calibrate_level(walks.load(names[0])))
+
+
+def test_an_older_file_from_a_walk_in_circles_fits_that_walk(walks):
+    name = "pyshoe/trial_06"
+    older = replace(gaitee.calibrate_level(walks.load(name)), pitch_axis=walks.analysed(name).pitch_axes[0])
+    assert not mismatched(walks.load(name), older)
