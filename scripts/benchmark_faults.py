@@ -15,6 +15,7 @@ import poses
 import walks
 from benchmark_accuracy import show
 from lab_faults import Case
+from lab_faults.saturation import MIXING
 from scipy import signal
 
 import gaitee
@@ -24,8 +25,6 @@ Recording = gaitee.Recording
 SENSORS = {"acc": "accelerometer", "gyr": "gyroscope"}
 FAULT_CODES = ("sensors_disagree", "axes_mismatch", "not_on_foot", "clipping", "out_of_range")
 TOPICS = ("parts", "walkers", "two_sensors", "false_level", "pauses", "saturation", "stamps")
-# A factory calibration's share of the other axes.
-MIXING = np.array([[1.01, 0.012, -0.008], [-0.006, 0.99, 0.015], [0.011, -0.009, 1.0]])
 
 
 class Fault(NamedTuple):

@@ -135,7 +135,8 @@ def grade_sentences(summary: Summary) -> str:
         "none": "There is no level reference, so the sensor's own grade error is in grade, climb and energy.",
         "returns": f"The path comes back over itself for {level['returning_m']:.0f} m, which tells the "
         "sensor's grade error from the slope of the ground.",
-        "stated": f"The ground was stated to be level {spans}, so the grade there is zero by assumption.",
+        "stated": f"The ground was stated to be level {spans}, so the grade there is zero by assumption"
+        + (", but for the parts that proved to slope." if level["not_level_s"] else "."),
         "calibration": "It was measured against a level calibration of this sensor.",
     }[reference]
     if level["removed_pct"] is None:

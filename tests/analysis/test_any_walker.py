@@ -164,3 +164,9 @@ def test_a_stride_that_a_gap_cuts_is_no_lost_stride(shared):
     summary = gaitee.analyze_feet(shared / "cases/more/two_clocks").summary
     assert summary["missing_s"] == pytest.approx(96 / 200)
     assert [each["code"] for each in summary["warnings"]] == ["no_level_reference", "gaps"]
+
+
+def test_a_hole_that_the_logger_drew_a_line_through_is_missing_and_costs_no_other_stride(shared):
+    analysis = gaitee.analyze(shared / "cases/more/level_then_15pct.csv.gz")
+    missing = analysis.timeline.query("state == 'missing'")
+    assert missing[["start_s", "end_s"]].to_numpy().ravel() == pytest.approx([123, 126.2], abs=0.3)

@@ -120,6 +120,7 @@ def _level(feet: Sequence[Foot], weights: Floats) -> LevelSummary:
         **levels[0],
         "removed_pct": None if set(removed) == {None} else float(weights @ [each or 0.0 for each in removed]),
         "spans_s": _on_the_walk_s_clock(feet, [each["spans_s"] for each in levels]),
+        "not_level_s": _on_the_walk_s_clock(feet, [each["not_level_s"] for each in levels]),
         "returning_m": float(np.mean([each["returning_m"] for each in levels])),
         "referenced_pct": float(weights @ [each["referenced_pct"] for each in levels]),
     }

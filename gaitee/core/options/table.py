@@ -91,10 +91,10 @@ class WalkOptions:
         default="auto", label="Level reference", headers="level reference, level",
         choices={"auto": "Where the path returns", "all": "All level", "off": "None"})
     start_s: float | None = _row(
-        "analysis", "--start S", SECONDS, "Analyse from this second on.",
+        "analysis", "--start S", SECONDS, "Report from this second on.",
         label="Analyse from", headers="start")
     end_s: float | None = _row(
-        "analysis", "--end S", SECONDS, "Analyse up to this second.", label="Analyse to", headers="end")
+        "analysis", "--end S", SECONDS, "Report up to this second.", label="Analyse to", headers="end")
 
     sides: tuple[Literal["left", "right"] | None, ...] = _row(
         "feet", "--side left|right", kinds.WORD, "The foot of each file in turn, if their names do not tell.",

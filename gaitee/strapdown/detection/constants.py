@@ -39,6 +39,8 @@ class Zupt(NamedTuple):
     longest_move_s: float = chosen(3.0, FIRST_SETS, moves="felius gym incline parkinson qmt")
     # Unless the foot is surely down before and after it. A dragged foot takes 3.5 s of a cycle of 5 s.
     longest_drag_s: float = chosen(5.0, moves="qmt stroke")
+    # And its mean activity is below this. A dragged foot's is 1; a livelier move holds several steps.
+    dragged_rad_s: float = chosen(1.7, moves="tests")
     # A step that takes longer than this is dragged.
     dragging_s: float = chosen(1.5, moves="pyshoe")
     # The flat foot of a shuffle is quieter than this, and one that waits on its toes is not.

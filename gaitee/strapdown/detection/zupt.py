@@ -357,7 +357,9 @@ def _pair_stances(
                 break
             down = _surely_down(activity, valleys, candidate, rate_hz)
             both_down = down and _surely_down(activity, valleys, origin, rate_hz)
-            if move_s > ZUPT.longest_move_s and not both_down:
+            if move_s > ZUPT.longest_move_s and not (
+                both_down and _gentle(activity, valleys, origin, candidate)
+            ):
                 if down:
                     break
                 continue
@@ -377,6 +379,15 @@ def _pair_stances(
             steps += 1
         origin = landing
     return steps
+
+
+@routine
+def _gentle(activity: Floats, valleys: Ints, earlier: int, later: int) -> bool:
+    """Whether the move between two valleys is as slow as a dragged step."""
+    total = 0.0
+    for i in range(valleys[earlier, LAST], valleys[later, FIRST]):
+        total += activity[i]
+    return bool(total < ZUPT.dragged_rad_s * (valleys[later, FIRST] - valleys[earlier, LAST]))
 
 
 @routine
