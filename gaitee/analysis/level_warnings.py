@@ -8,12 +8,15 @@ from gaitee.analysis.level_reference import Levelled, LevelSummary, Reference
 from gaitee.core.arrays import Bools, rows_of
 from gaitee.core.errors import Notice
 from gaitee.core.messages import say
+from gaitee.core.recording import Recording
 from gaitee.core.spans import Span
 from gaitee.core.statistics import Z_95
 from gaitee.grade.constants import AGREEMENT, GROUPS, LIMITS
 from gaitee.grade.level_agreement import Verdict, accused_runs
 from gaitee.grade.level_points import GradeStrides
 from gaitee.grade.level_readings import LevelReading
+from gaitee.strapdown.detection.mountings import find_remountings
+from gaitee.strapdown.strides import Strides
 
 # A message names no more stretches than this.
 MOST_NAMED = 5
@@ -136,3 +139,17 @@ def _stairs(walk: GradeStrides, spans: Sequence[Span]) -> Iterator[Notice]:
                 f"The stretch from {start_s:.0f} to {end_s:.0f} s was given as level, but holds stairs, "
                 "whose climb was kept. " + say("Give {level} only the level part."),
             )
+
+
+def remounting_notices(recording: Recording, strides: Strides, levelled: Levelled) -> Iterator[Notice]:
+    """The grade error belongs to one mounting, so a reference holds only on its own side of a new one."""
+    if not (levelled.referenced & ~levelled.stated).any():
+        return
+    if rows := find_remountings(recording.acc, recording.gyr, strides.samples):
+        times = " and ".join(f"{sample / recording.rate_hz:.0f}" for sample in strides.start[rows])
+        yield Notice(
+            "sensor_moved",
+            f"The sensor of {recording.name} sits differently from {times} s on, but one level reference was "
+            "used for all of it, so grade and energy may be far outside their intervals. Split the file "
+            "there, and give each piece its own reference.",
+        )

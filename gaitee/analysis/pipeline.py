@@ -11,7 +11,7 @@ from gaitee.analysis.gait.bouts import between_pauses
 from gaitee.analysis.gait.parameters import gait_columns
 from gaitee.analysis.gait.summary import gait_totals
 from gaitee.analysis.level_reference import Levelled, refer_to_level
-from gaitee.analysis.level_warnings import level_notices
+from gaitee.analysis.level_warnings import level_notices, remounting_notices
 from gaitee.analysis.part import ChosenPart, choose_part
 from gaitee.analysis.result import Analysis, StrideFlags, Summary
 from gaitee.analysis.saturation import find_saturated, saturation_notices, unmeasured_kcal
@@ -223,6 +223,7 @@ def _select(measured: _Whole, part: ChosenPart, whole: Analysis | None) -> Analy
         *notices(recording, summary, off_foot, tracked.scale_delay_score(), beyond_range),
         *saturation_notices(recording.name, saturated, measured.strides.take(rows), flags["clipping"]),
         *measured.doubted,
+        *remounting_notices(recording, measured.strides, levelled),
     ]
     summary["warnings"] = as_dicts(by_importance(found))
     return Analysis(

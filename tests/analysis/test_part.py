@@ -90,6 +90,13 @@ def test_a_sensor_that_is_put_on_anew_is_measured_on_each_side_as_if_alone(short
         np.testing.assert_allclose(both[column][-20:-3], alone[column][-20:-3], rtol=0.03)
 
 
+def test_a_level_reference_across_two_mountings_is_warned(short):
+    moved, same = (beside.joined(short, beside.turned(short, (0, deg, 0))) for deg in (70, 0))
+    assert "sensor_moved" in codes(gaitee.analyze(moved, level=[(5, 30)], start_s=40))
+    assert "sensor_moved" not in codes(gaitee.analyze(moved, level="all"))
+    assert "sensor_moved" not in codes(gaitee.analyze(same, level=[(5, 30)]))
+
+
 def test_no_real_recording_is_taken_for_remounted(walks):
     import pairs
 
