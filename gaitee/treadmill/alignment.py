@@ -1,146 +1,227 @@
-"""When a program started in a recording, found from the measured speed and grade.
+"""When a program started in a recording, and how long its clock was held in each pause.
 
-A search over all offsets compares the measurement with the settings. Treadmills are often miscalibrated, so
-the best few are then refined with each stage at its own measured level, where only the times of change count.
+Both are found from the measured speed and grade. A search over all offsets compares them with the settings.
+The best few are then refined with each stage at its own measured level, where only the times of change count.
 """
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from gaitee.core.arrays import Floats
-from gaitee.energy.uptake import MOVING
-from gaitee.treadmill.program import Program, course
+from gaitee.core.arrays import Floats, Ints
+from gaitee.treadmill import misfit
+from gaitee.treadmill.misfit import REFINE_S, SHIFTS_S, STEP_S, Bias
+from gaitee.treadmill.pause_clock import EDGE_S, Chains, Choice, choices
+from gaitee.treadmill.pauses import Pause, Walking
+from gaitee.treadmill.program import Program
 
-STEP_S = 0.5
-HALF_STRIDE_S = 0.75
-# Differences in speed and grade that are clearly more than noise: from a setting, and from a stage's own
-# level.
-SETTING_SCALES = (0.15, 2.0)
-LEVEL_SCALES = (0.08, 1.5)
-# Walking outside the program (a warm-up) costs as much as missing a setting by about its scale.
-OUTSIDE_LOSS = 0.6
 # The settings still count after refinement, or stages of equal length could be swapped.
 SETTING_WEIGHT = 0.5
-CANDIDATES, REFINE_S = 4, 10.0
-CHANGES_S = (0.0, 1.5, 3.0, 5.0, 8.0, 16.0)
-RAMP_STEP_S = 10.0
+CANDIDATES = 4
 # An offset is ambiguous if another, further away than TOLERANCE_S, fits worse by less than a second of a
 # plainly wrong speed.
 RIVAL_LOSS_S, TOLERANCE_S = 0.7, 4.0
 # One that rests on other changes altogether may fit worse by a whole change of setting.
-DISTANT_LOSS_S = 8.0
+DISTANT_LOSS_S, OTHER_START_LOSS_S = 8.0, 3.0
+
+# A shift by a stage, or a held clock, can make up for a sensor that reads high or low. So an error that all
+# stages have in common counts as one misfit of this length, and not for all their time.
+COMMON_BIAS_S = 90.0
+ROUNDS = 3
+# Pauses may hide every change of setting. What then remains is that a program usually begins with a bout, and
+# is walked to its end: the loss of each second by which it does not, and its limit.
+UNUSUAL_END_LOSS, UNUSUAL_END_LIMIT = 0.4, 5.0
+# What the clock did is told if the alternative fits worse by this share of the time between the two, or by
+# this loss.
+TOLD_SHARE, TOLD_LOSS_S = 0.2, 4.0
+# Of a day's pauses, only this many that lie nearest to the program are looked at.
+MOST_PAUSES = 60
+
+
+class Hold(NamedTuple):
+    pause: Pause
+    held_s: float  # by which all later stages begin later; below 0 for a rest that was cut short
+    told: bool  # whether the recording rules out that the clock did otherwise
 
 
 class Alignment(NamedTuple):
     offset_s: float  # of the program's start, from the recording's first sample
     rival_s: float | None  # the furthest offset that fits about as well
+    holds: list[Hold]
 
 
-def find_offset(timeline: pd.DataFrame, program: Program) -> Alignment:
-    time_s = np.arange(timeline["start_s"].iloc[0] + STEP_S / 2, timeline["end_s"].iloc[-1], STEP_S)
-    rows = timeline.iloc[np.searchsorted(timeline["end_s"], time_s)]
-    speed = rows["speed_m_s"].to_numpy()
-    # A stride's speed is that at its middle: held as a step, it would not fit a belt that speeds up.
-    ends_s = timeline[["start_s", "end_s"]].to_numpy()
-    inward_s = np.minimum(np.diff(ends_s) / 2, HALF_STRIDE_S) * [1, -1]
-    smooth = np.interp(time_s, (ends_s + inward_s).ravel(), np.repeat(timeline["speed_m_s"].to_numpy(), 2))
-    speed = np.where((speed > 0) & np.isfinite(smooth), smooth, speed)
-    measured = np.array([speed, np.where(speed > 0, rows["grade_pct"], np.nan)])
+def align_program(
+    timeline: pd.DataFrame, walking: Walking, program: Program, offset_s: float | None = None
+) -> Alignment:
+    """Of a whole recording. An `offset_s` that is given stands."""
+    if len(walking.pauses) > MOST_PAUSES:
+        middle_s = align_program(timeline, walking._replace(pauses=[]), program, offset_s).offset_s
+        middle_s += program.edges_s[[0, -1]].mean()
+        nearest = sorted(walking.pauses, key=lambda pause: abs(pause.start_s - middle_s))[:MOST_PAUSES]
+        walking = walking._replace(pauses=sorted(nearest))
+    if offset_s is not None and not walking.pauses:
+        return Alignment(offset_s, None, [])
+    search = _Search(timeline, walking, program, offset_s)
+    fits = search.fits()
+    best = _best(fits)
+    held_s = STEP_S * np.diff(best.chain)
+    holds = [Hold(pause, float(held_s[k]), _told(fits, best, k)) for k, pause in enumerate(walking.pauses)]
+    if offset_s is not None:
+        return Alignment(offset_s, None, holds)
+    found_s = float(search.offsets_s[best.chain[0]])
+    return Alignment(found_s, _rival_s(fits, best, search.offsets_s), holds)
 
-    first_s = time_s[0] - STEP_S / 2
-    offsets_s = np.arange(np.floor(first_s - program.edges_s[-1]), time_s[-1] - program.edges_s[0], STEP_S)
-    # A walker may leave the belt before the program ends, so the time after the last stride says nothing.
-    walked = time_s < timeline["end_s"][timeline["state"] == MOVING].max()
-    coarse = _setting_loss(np.where(walked, measured, np.nan), program, offsets_s - first_s)
-    tried, losses = [], []
-    for centre in _candidates(offsets_s, coarse):
-        near = np.abs(offsets_s - centre) <= REFINE_S
-        tried.append(offsets_s[near])
-        losses.append(
-            _level_loss(time_s, measured, program, centre, offsets_s[near]) + SETTING_WEIGHT * coarse[near]
+
+def find_offset(timeline: pd.DataFrame, program: Program) -> tuple[float, float | None]:
+    """The offset and its rival, if the program's clock is taken to run through every pause."""
+    last_s = timeline["end_s"][timeline["speed_m_s"] > 0].max()
+    return align_program(timeline, Walking(Pause(0, 0, 0, 0, False), [], last_s, last_s), program)[:2]
+
+
+class _Candidate(NamedTuple):
+    chain: tuple[int, ...]  # the offset of each bout
+    firsts: Ints  # the offsets that were tried for the first bout
+    losses: Floats  # the least with each of them
+    bias: Bias
+
+
+class _Search:
+    def __init__(
+        self, timeline: pd.DataFrame, walking: Walking, program: Program, given_s: float | None
+    ) -> None:
+        self.program, pauses = program, walking.pauses
+        self.time_s, self.values = misfit.sampled(timeline)
+        self.first_s = self.time_s[0] - STEP_S / 2
+        earliest_s = np.floor(self.first_s - program.edges_s[-1])
+        self.offsets_s = np.arange(earliest_s, self.time_s[-1] - program.edges_s[0], STEP_S)
+        self.bouts = np.searchsorted(self.time_s, [-np.inf, *(pause.end_s for pause in pauses), np.inf])
+        self.choices = [choices(pause, program, self.offsets_s) for pause in pauses]
+
+        # A walker may leave the belt before the program ends, so the time after the last stride says nothing.
+        breaks = [*((pause.slowing_s, pause.at_pace_s) for pause in pauses), (walking.last_s, np.inf)]
+        idle = np.searchsorted(np.maximum.accumulate(np.ravel(breaks)), self.time_s) % 2 == 1
+        self.walked, self.paused = np.where(idle, np.nan, self.values), idle & bool(pauses)
+
+        # A program often begins with one of the first bouts, however badly a biased sensor fits it there.
+        begun_s = [pause.end_s for pause in (walking.wait, *pauses)]
+        with_bout_s = np.subtract(begun_s, program.next_walking_s(program.edges_s[:1]))
+        self.likely = set(np.searchsorted(self.offsets_s[:-1], with_bout_s[:CANDIDATES]).tolist())
+
+        # Of offsets that fit equally well, the nearest to zero is taken.
+        self.prior = np.zeros((len(pauses) + 1, len(self.offsets_s)))
+        self.prior[0] = 1e-6 * np.abs(self.offsets_s)
+        if given_s is not None:
+            others = np.arange(len(self.offsets_s)) != np.argmin(np.abs(self.offsets_s - given_s))
+            self.prior[0, others] = np.inf
+        if pauses:
+            off_start_s = np.abs(self.offsets_s - with_bout_s[:, None]).min(axis=0)
+            unwalked_s = program.walking_s(program.edges_s[-1:]) - program.walking_s(
+                walking.last_s - self.offsets_s
+            )
+            self.prior[[0, -1]] += np.minimum(
+                UNUSUAL_END_LOSS * np.array([off_start_s, unwalked_s]), UNUSUAL_END_LIMIT
+            )
+        self._levels: dict[tuple[int, ...], Floats] = {}
+
+    def fits(self) -> list[_Candidate]:
+        """The best readings. Each round takes out the bias of the best so far, and tries its alternatives."""
+        coarse, free = self._coarse(Bias()), [each.every for each in self.choices]
+        fits = self._refined(coarse, free)
+        if self.choices:
+            fits += self._refined(coarse, [each.ran_on for each in self.choices])
+            fits += self._refined(coarse, [each.stopped for each in self.choices])
+        for _ in range(ROUNDS):
+            best = _best(fits)
+            coarse = self._coarse(best.bias)
+            fits += self._refined(coarse, free)
+            for k, each in enumerate(self.choices):
+                ran_on, at = best.chain[k] == best.chain[k + 1], best.chain[k]
+                if not ran_on or each.ran_on[0].loss[at] > EDGE_S:
+                    other = each.stopped if ran_on else each.ran_on
+                    fits += self._refined(coarse, [*free[:k], other, *free[k + 1 :]], widely=False)
+            if _best(fits).chain == best.chain:
+                break
+        return fits
+
+    def _coarse(self, bias: Bias) -> Floats:
+        """(bouts, offsets): the weighted loss against the settings."""
+        values = bias.taken_from(self.walked)
+        starts = np.round((self.offsets_s - self.first_s) / STEP_S).astype(np.int64)
+        return SETTING_WEIGHT * np.array(
+            [
+                misfit.setting_losses(values[:, first:stop], self.program, starts - first)
+                for first, stop in zip(self.bouts, self.bouts[1:], strict=False)
+            ]
         )
-    offsets_s, loss = np.concatenate(tried), np.concatenate(losses)
-    best = offsets_s[np.argmin(loss + 1e-6 * np.abs(offsets_s))]
-    rivals = offsets_s[
-        loss <= loss.min() + np.where(np.abs(offsets_s - best) > REFINE_S, DISTANT_LOSS_S, RIVAL_LOSS_S)
-    ]
-    furthest = rivals[np.argmax(np.abs(rivals - best))]
-    return Alignment(float(best), float(furthest) if abs(furthest - best) > TOLERANCE_S else None)
+
+    def _refined(self, coarse: Floats, allowed: list[list[Choice]], widely: bool = True) -> list[_Candidate]:
+        chains = Chains(coarse + self.prior, allowed)
+        firsts = {int(np.argmin(chains.losses))}
+        if widely:
+            firsts |= _candidates(self.offsets_s, chains.losses) | self.likely
+        possible = sorted(first for first in firsts if np.isfinite(chains.losses[first]))
+        return [self._fit(chains.best_from(first), coarse, allowed) for first in possible]
+
+    def _fit(self, near: tuple[int, ...], coarse: Floats, allowed: list[list[Choice]]) -> _Candidate:
+        if near not in self._levels:
+            samples = self.values, self.paused, self.program
+            self._levels[near] = misfit.level_losses(*samples, self._clock_s(near), self.bouts)
+        tried = np.add.outer(near, np.round(SHIFTS_S / STEP_S).astype(np.int64))
+        bout, shift = np.nonzero((tried >= 0) & (tried < len(self.offsets_s)))
+        levels = np.full(coarse.shape, np.inf)
+        levels[bout, tried[bout, shift]] = self._levels[near][bout, shift]
+        chains = Chains(levels + coarse + self.prior, allowed)
+        chain, firsts = chains.best_from(int(np.argmin(chains.losses))), tried[0, shift[bout == 0]]
+
+        # Readings are compared each with its own bias, in place of the one that the search took out.
+        clock_s = self._clock_s(chain)
+        bias = misfit.common_bias(self.walked, self.program, clock_s)
+        raw, own = (
+            misfit.setting_loss(b.taken_from(self.walked), self.program, clock_s) for b in (Bias(), bias)
+        )
+        share = min(1.0, COMMON_BIAS_S / (STEP_S * np.sum(self.walked[0] > 0)))
+        change = SETTING_WEIGHT * (own + share * (raw - own)) - coarse[np.arange(len(chain)), chain].sum()
+        return _Candidate(chain, firsts, chains.losses[firsts] + change, bias)
+
+    def _clock_s(self, chain: tuple[int, ...]) -> Floats:
+        """The program's time at each sample."""
+        return self.time_s - np.repeat(self.offsets_s[list(chain)], np.diff(self.bouts))
 
 
-def _candidates(offsets_s: Floats, loss: Floats) -> set[float]:
+def _candidates(offsets_s: Floats, loss: Floats) -> set[int]:
     """The best few offsets that lie apart, and both ends of the range that fits about as well as the best."""
-    centres, left = set(offsets_s[loss <= loss.min() + DISTANT_LOSS_S][[0, -1]]), loss.copy()
+    alike, left = np.flatnonzero(loss <= loss.min() + SETTING_WEIGHT * DISTANT_LOSS_S), loss.copy()
+    found = {int(alike[0]), int(alike[-1])}
     for _ in range(CANDIDATES):
-        centres.add(centre := offsets_s[np.argmin(left)])
-        left[np.abs(offsets_s - centre) <= REFINE_S] = np.inf
-    return centres
+        found.add(at := int(np.argmin(left)))
+        left[np.abs(offsets_s - offsets_s[at]) <= REFINE_S] = np.inf
+    return found
 
 
-def _loss(difference: Floats, scale: float) -> Floats:
-    """Seconds of misfit: quadratic at first, and bounded, so that one wrong stage cannot rule."""
-    square = np.nan_to_num(difference / scale) ** 2
-    return STEP_S * square / (1 + square)
+def _best(fits: list[_Candidate]) -> _Candidate:
+    return min(fits, key=lambda fit: fit.losses.min())
 
 
-def _setting_loss(measured: Floats, program: Program, offsets_s: Floats) -> Floats:
-    outside = OUTSIDE_LOSS * STEP_S * (measured[0] > 0)
-    shifts, total = np.round(offsets_s / STEP_S).astype(int), np.full(len(offsets_s), outside.sum())
-    for start_s, end_s in pairwise(_step_edges_s(program)):
-        middle_s = np.array([(start_s + end_s) / 2])
-        setting = program.belt_speed_m_s(middle_s)[0], program.belt_grade_pct(middle_s)[0]
-        inside = sum(
-            _loss(row - value, scale)
-            for row, value, scale in zip(measured, setting, SETTING_SCALES, strict=True)
-        )
-        gathered = np.append(
-            0.0, np.cumsum(inside / 2 - outside + (measured[0] == 0) * _standing(setting[0]))
-        )
-        first, stop = (gathered.take(shifts + round(at_s / STEP_S), mode="clip") for at_s in (start_s, end_s))
-        total += stop - first
-    return total
+def _rival_s(fits: list[_Candidate], best: _Candidate, offsets_s: Floats) -> float | None:
+    best_s, found = offsets_s[best.chain[0]], []
+    for fit in fits:
+        # A reading with other holds shares the later changes with the best, and differs in its start alone.
+        same_holds = np.array_equal(np.diff(fit.chain), np.diff(best.chain))
+        distant = np.abs(offsets_s[fit.firsts] - best_s) > REFINE_S
+        margin = np.where(distant, DISTANT_LOSS_S if same_holds else OTHER_START_LOSS_S, RIVAL_LOSS_S)
+        found.append(offsets_s[fit.firsts[fit.losses <= best.losses.min() + margin]])
+    rivals_s = np.concatenate(found)
+    furthest_s = rivals_s[np.argmax(np.abs(rivals_s - best_s))]
+    return float(furthest_s) if abs(furthest_s - best_s) > TOLERANCE_S else None
 
 
-def _step_edges_s(program: Program) -> Floats:
-    """The stages' edges, with each ramp as a flight of short steps."""
-    within = [
-        np.arange(start_s, end_s - RAMP_STEP_S / 2, RAMP_STEP_S)
-        for (start_s, end_s), ramp in zip(pairwise(program.edges_s), program.ramps, strict=True)
-        if ramp
-    ]
-    return np.unique(np.concatenate([program.edges_s, *within]))
-
-
-def _standing(set_speed_m_s: float) -> float:
-    """Standing has no grade to miss, so on a moving belt it is charged for one."""
-    return STEP_S / 2 * (set_speed_m_s > 0)
-
-
-def _level_loss(
-    time_s: Floats, measured: Floats, program: Program, centre_s: float, offsets_s: Floats
-) -> Floats:
-    """The belt starts to change at a stage's start; how long speed and grade take is fitted."""
-    borders = np.concatenate([[-REFINE_S], program.edges_s, [program.edges_s[-1] + 2 * REFINE_S]]) + centre_s
-    borders[0] -= REFINE_S
-    cuts = np.searchsorted(time_s, borders)
-    speeds, grades = program.speed_ends_m_s, program.grade_ends_pct
-    settings = ((speeds, np.zeros(2)), (grades, np.array([grades[0, 0], grades[1, -1]])))
-    # Only the time around a change tells offsets apart, but candidates are compared over all of it.
-    edges = np.append(program.edges_s + centre_s, np.inf)
-    near = edges[np.searchsorted(edges, time_s - REFINE_S - max(CHANGES_S))] < time_s + REFINE_S
-    shifted = time_s[near] - offsets_s[:, None]
-    total = np.zeros(len(offsets_s))
-    for row, (ends, outside), scale in zip(measured, settings, LEVEL_SCALES, strict=True):
-        off = row - course(program.edges_s, ends, outside, 0, time_s - centre_s)
-        parts = [part[np.isfinite(part)] for part in np.split(off, cuts)[1:-1]]
-        own = np.array([np.median(part) if len(part) else 0.0 for part in parts])
-        levels = program.edges_s, ends + own[1:-1], outside + own[[0, -1]]
-        total += _loss(row[~near] - course(*levels, 0, time_s[~near] - centre_s), scale).sum()
-        fits = [
-            _loss(row[near] - course(*levels, change_s, shifted), scale).sum(axis=1) for change_s in CHANGES_S
-        ]
-        total += np.min(fits, axis=0)
-    return total
+def _told(fits: list[_Candidate], best: _Candidate, pause: int) -> bool:
+    """Whether every reading in which the clock ran on in this pause, or else did not, is clearly worse."""
+    held_s = STEP_S * np.diff(best.chain)[pause]
+    for fit in fits:
+        other_s = STEP_S * np.diff(fit.chain)[pause]
+        apart_s, worse = abs(other_s - held_s), fit.losses.min() - best.losses.min()
+        if 0 in (other_s, held_s) and apart_s >= EDGE_S and worse < min(TOLD_SHARE * apart_s, TOLD_LOSS_S):
+            return False
+    return True

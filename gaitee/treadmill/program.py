@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gaitee.core.arrays import Bools, Floats
+from gaitee.core.arrays import Bools, Floats, Ints
 from gaitee.core.errors import InputError, Notice
 from gaitee.core.messages import say
 from gaitee.files.carts.reader import ANY_MASS_KG, read_cart
@@ -23,6 +23,8 @@ LevelStages = int | Sequence[int] | str
 # A table with this many rows is a log, and no list of stages, if they are this close: with oxygen uptake, and
 # without it, where the speed must also change by little from row to row.
 FEWEST_LOG_ROWS, CART_STEP_S, LOG_STEP_S, LOG_STEP_M_S = 10, 30.0, 12.0, 0.1
+# On a ramp from a standstill, a person need not step until the belt has this speed.
+CREEPING_M_S = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +52,36 @@ class Program(ProgramTable):
     @property
     def fastest_m_s(self) -> float:
         return float(self.speed_ends_m_s.max())
+
+    @property
+    def slowest_m_s(self) -> float:
+        """Of the stages that move."""
+        return float(self.speed_m_s[self.speed_m_s > 0].min(initial=np.inf))
+
+    def settings(self, rows: Ints, time_s: Floats) -> tuple[Floats, Floats]:
+        """The speed and the grade of each of these stages at a time, or at its end that is nearer to it."""
+        shift = np.clip((time_s - self.edges_s[rows]) / np.diff(self.edges_s)[rows], 0, 1) - 0.5
+        speed_m_s = np.maximum(self.speed_m_s[rows] + shift * self.speed_change_m_s[rows], 0)
+        return speed_m_s, self.grade_pct[rows] + shift * self.grade_change_pct[rows]
+
+    def walking_s(self, time_s: Floats) -> Floats:
+        """How much walking the program has asked for by these times."""
+        spans_s = self._walking_spans_s()
+        done_s = np.append(0, np.repeat(np.cumsum(np.diff(spans_s)), 2)[:-1])
+        return np.interp(time_s, spans_s.ravel(), done_s)
+
+    def next_walking_s(self, time_s: Floats) -> Floats:
+        """From each of these times on, the first at which it asks for walking; infinite if there is none."""
+        starts_s, ends_s = self._walking_spans_s()[self.speed_m_s > 0].T
+        return np.maximum(time_s, np.append(starts_s, np.inf)[np.searchsorted(ends_s, time_s, "right")])
+
+    def _walking_spans_s(self) -> Floats:
+        """(stages, 2): when that begins and ends in each stage. In a rest they are the same."""
+        short = np.maximum(min(CREEPING_M_S, self.slowest_m_s) - self.speed_ends_m_s, 0)
+        creeping = np.minimum(short / np.maximum(np.abs(self.speed_change_m_s), 1e-6), 0.5)
+        return np.column_stack([self.edges_s[:-1], self.edges_s[1:]]) + (
+            creeping * np.diff(self.edges_s)
+        ).T * [1, -1]
 
     def belt_speed_m_s(self, time_s: Floats, change_s: float = 0.0) -> Floats:
         """The speed over time, if each change of setting takes `change_s`. It is 0 before and after."""

@@ -12,6 +12,7 @@ from gaitee.core.flags import Flags
 from gaitee.core.messages import Message, say
 from gaitee.core.spans import Span
 from gaitee.energy.uptake import extent_s
+from gaitee.treadmill.run_notices import interrupted_stages
 from gaitee.treadmill.stage_means import FEWEST_STRIDES, StageMeans
 
 # With a level reference, a stage further from its setting than this is beyond the sensor's usual error.
@@ -36,8 +37,10 @@ def stage_flags(means: StageMeans, stages: pd.DataFrame, spans: list[Span]) -> F
     return {
         "rest": ~moving,
         "calibration": moving & stated,
+        "interrupted": interrupted_stages(means.run, extent_s(means.analysis.timeline)),
         "not_measured": moving & (means.strides < FEWEST_STRIDES),
         "unsteady": moving
+        & (means.strides >= FEWEST_STRIDES)
         & ((speed_drift > 2 * SPEED_TOLERANCE_KM_H) | (grade_drift > 2 * GRADE_TOLERANCE_PCT)),
         "speed_disagrees": (moving | keeps_moving)
         & (speed_off > np.maximum(SPEED_TOLERANCE_KM_H, SPEED_TOLERANCE_SHARE * set_km_h)),
@@ -48,19 +51,8 @@ def stage_flags(means: StageMeans, stages: pd.DataFrame, spans: list[Span]) -> F
 
 
 def stage_notices(stages: pd.DataFrame, flags: Flags, analysis: Analysis) -> Iterator[Notice]:
-    if (sloping := flags["calibration"] & (stages["set_grade_pct"] != 0)).any():
-        yield Notice(
-            "level_disagrees",
-            f"Stage(s) {_numbers(stages, sloping)} were set to a grade, but are given as level, wholly or in "
-            "part. "
-            + say("Grade and energy are then wrong: give {level} only the level part, or use {level_stage}."),
-        )
-    if not stages["scored"].any():
-        yield Notice(
-            "nothing_scored",
-            "No stage is scored: each is a level reference, a rest, unsteady or not measured. To score level "
-            "stages, make only some of them the reference.",
-        )
+    if not stages["speed_scored"].any():
+        yield Notice("nothing_scored", "No stage is scored: each is a rest, unsteady or not measured.")
     if flags["not_measured"].any():
         yield Notice("stages_not_measured", _unmeasured(stages, flags["not_measured"], analysis))
     for _, stage in stages[flags["unsteady"]].iterrows():

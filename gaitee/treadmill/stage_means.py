@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 
 from gaitee.analysis.result import Analysis
-from gaitee.core.arrays import Bools, Floats
+from gaitee.core.arrays import Bools, Floats, Ints
 from gaitee.energy.demand import oxygen_demand
 from gaitee.energy.gas import lagged_uptake
 from gaitee.energy.uptake import MISSING, extent_s, window_means
 from gaitee.energy.walk_run import is_running
-from gaitee.treadmill.program import Program
+from gaitee.treadmill.pause_clock import EDGE_S
+from gaitee.treadmill.program_run import ProgramRun
 
 # Left out of a stage's mean: the walker's settling, and the time the motors need. Never more than half of it.
 SETTLING_S, S_PER_KM_H, S_PER_GRADE_PCT = 6.0, 1.5, 1.5
@@ -19,11 +20,12 @@ SEAMLESS_S = 1.0
 FEWEST_STRIDES = 3
 # The cost of a ramp's settings is their mean at this many moments.
 RAMP_POINTS = 12
+DRIFTING = ["speed_m_s", "grade_pct", "clock_s"]
 
 
-def lay_out(program: Program, offset_s: float, transition_s: float | None) -> pd.DataFrame:
+def lay_out(run: ProgramRun, transition_s: float | None) -> pd.DataFrame:
     """A row a stage: its times on the recording's clock, the part that is averaged, and its settings."""
-    start_s, duration_s = program.edges_s[:-1] + offset_s, np.diff(program.edges_s)
+    program, edges_s, duration_s = run.program, run.edges_s, np.diff(run.program.edges_s)
     km_h, grade = (
         np.abs(ends[0] - np.append(0, ends[1, :-1]))
         for ends in (3.6 * program.speed_ends_m_s, program.grade_ends_pct)
@@ -33,31 +35,51 @@ def lay_out(program: Program, offset_s: float, transition_s: float | None) -> pd
     usual_s = np.minimum(SETTLING_S + motors_s, np.maximum(duration_s / 2, program.changeover_s))
     skipped_s = ~seamless * (usual_s if transition_s is None else transition_s)
     margin_s = ~np.append(seamless[1:], False) * np.minimum(END_MARGIN_S, duration_s / 10)
+    from_s, to_s = _walked_part(run, edges_s[:-1] + skipped_s, edges_s[1:] - margin_s)
     return pd.DataFrame(
         {
             "stage": np.arange(1, len(program) + 1),
-            "start_s": start_s,
-            "end_s": start_s + duration_s,
-            "mean_from_s": start_s + skipped_s,
-            "mean_to_s": start_s + duration_s - margin_s,
+            "start_s": edges_s[:-1],
+            "end_s": edges_s[1:],
+            "mean_from_s": from_s,
+            "mean_to_s": to_s,
             "set_speed_km_h": 3.6 * program.speed_m_s,
             "set_grade_pct": program.grade_pct,
         }
     )
 
 
-class StageMeans:
-    """One analysis over the stages of `lay_out`."""
+def _walked_part(run: ProgramRun, from_s: Floats, to_s: Floats) -> tuple[Floats, Floats]:
+    """Of these parts of the stages: without an interruption at either end, or what follows the walking."""
+    moving, start_s = run.program.speed_m_s > 0, run.edges_s[:-1]
+    skipped_s = from_s - start_s
+    to_s = np.where(moving & ~run.program.ramps & (from_s < run.last_s), np.minimum(to_s, run.last_s), to_s)
+    for (slowing_s, _, end_s, at_pace_s, _), *_ in run.interruptions:
+        closes = moving & (from_s < slowing_s) & (slowing_s < to_s) & (to_s <= at_pace_s)
+        opens = moving & (slowing_s <= from_s) & (start_s + EDGE_S < end_s) & (at_pace_s < to_s)
+        # The motors may have waited with the walker, so the change of setting is left out after the pause.
+        settled_s = np.clip(np.minimum(end_s + skipped_s, (end_s + to_s) / 2), at_pace_s, None)
+        from_s, to_s = (
+            np.where(opens, np.maximum(from_s, settled_s), from_s),
+            np.where(closes, slowing_s, to_s),
+        )
+    return from_s, to_s
 
-    def __init__(self, analysis: Analysis, program: Program, layout: pd.DataFrame) -> None:
-        self.analysis, self.program, self.layout = analysis, program, layout
+
+class StageMeans:
+    """One analysis over the stages of `lay_out`. An interruption counts for neither side."""
+
+    def __init__(self, analysis: Analysis, run: ProgramRun, layout: pd.DataFrame) -> None:
+        program = run.program
+        self.analysis, self.run, self.program, self.layout = analysis, run, program, layout
         self.window_s = layout["mean_from_s"].to_numpy(), layout["mean_to_s"].to_numpy()
         strides = analysis.strides
-        self._middle_s = ((strides["start_s"] + strides["end_s"]) / 2).to_numpy()
+        self.middle_s = ((strides["start_s"] + strides["end_s"]) / 2).to_numpy()
+        self._counted = ~run.interrupted(self.middle_s)
         self._time_s = strides["stride_time_s"].to_numpy()
-        self._first = np.searchsorted(self._middle_s, self.window_s[0])
-        self._stop = np.maximum(self._first, np.searchsorted(self._middle_s, self.window_s[1]))
-        self.strides = self._stop - self._first
+        self._first = np.searchsorted(self.middle_s, self.window_s[0])
+        self._stop = np.maximum(self._first, np.searchsorted(self.middle_s, self.window_s[1]))
+        self.strides = self._sums(np.ones(len(strides))).astype(np.int64)
         self.moving = program.speed_m_s > 0
         self._run_share = self._mean(analysis.flags_of(strides)["running"])
         self.running = is_running(program.speed_m_s, self._run_share)
@@ -66,12 +88,14 @@ class StageMeans:
         """The layout with the means over the strides in each stage's steady part, and the settings' cost."""
         strides, timeline = self.analysis.strides, self.analysis.timeline
         # A ramp's settings are averaged over the very strides that were measured.
-        middle_s = self._mean(self._middle_s)
-        half_s = np.minimum(middle_s - self.window_s[0], self.window_s[1] - middle_s)
+        middle_s = self._mean(self.run.clock_s(self.middle_s))
+        from_s, to_s = map(self.run.clock_s, self.window_s)
+        half_s = np.minimum(middle_s - from_s, to_s - middle_s)
         measured = np.isfinite(middle_s)
         set_speed, set_grade, set_vo2 = self._settings(
-            np.where(measured, middle_s - half_s, self.window_s[0]),
-            np.where(measured, middle_s + half_s, self.window_s[1]),
+            np.arange(len(self.program)),
+            np.where(measured, middle_s - half_s, from_s),
+            np.where(measured, middle_s + half_s, to_s),
         )
         speed, vo2 = (
             np.where(
@@ -95,35 +119,35 @@ class StageMeans:
     def kcal(self) -> tuple[Floats, Floats]:
         """Of each stage, by the sensor and by the settings, over the same time.
 
-        That is what was analysed of the stage, until the walker left the belt.
+        That is what was analysed of the stage, without interruptions, until the walker left the belt.
         """
         timeline, person = self.analysis.timeline, self.analysis.person
-        left_s = np.where(self.moving, self.analysis.strides["end_s"].max(), timeline["end_s"].iloc[-1])
-        start_s, end_s = (
-            np.clip(self.layout[edge].to_numpy(), timeline["start_s"].iloc[0], left_s)
-            for edge in ("start_s", "end_s")
-        )
+        pieces = self.run.pieces().query("not interrupted")
+        rows, (first_s, last_s) = pieces["row"].to_numpy(), extent_s(timeline)
+        left_s = np.where(self.moving[rows], np.clip(self.run.last_s, first_s, last_s), last_s)
+        start_s, end_s = (np.clip(pieces[edge].to_numpy(), first_s, left_s) for edge in ("start_s", "end_s"))
         known = window_means(timeline.assign(known=timeline["state"] != MISSING), start_s, end_s, "known")
-        demands = window_means(timeline, start_s, end_s, "vo2_ml_kg_min"), self._settings(start_s, end_s)[2]
-        measured, by_settings = (
-            np.nan_to_num(person.kcal_min(demand) * known * (end_s - start_s) / 60) for demand in demands
+        demands = (
+            window_means(timeline, start_s, end_s, "vo2_ml_kg_min"),
+            self._settings(rows, self.run.clock_s(start_s), self.run.clock_s(end_s))[2],
         )
-        return measured, by_settings
+        kcal = (np.nan_to_num(person.kcal_min(demand) * known * (end_s - start_s) / 60) for demand in demands)
+        measured, by_settings = (np.bincount(rows, each, len(self.program)) for each in kcal)
+        return measured.astype(np.float64), by_settings.astype(np.float64)
 
     def drifts(self) -> tuple[Floats, Floats]:
         """Speed in km/h and grade of a stage's second half less its first, beyond what a ramp was set to."""
-        timeline, program = self.analysis.timeline, self.program
-        first_s, middle_s, last_s = np.linspace(*self.window_s, 3)
-        share = (middle_s - first_s) / np.diff(program.edges_s)
-
-        def drift(column: str, set_change: Floats) -> Floats:
-            walking = timeline.assign(walking=timeline[column].where(timeline["speed_m_s"] > 0))
-            early = window_means(walking, first_s, middle_s, "walking")
-            return window_means(walking, middle_s, last_s, "walking") - early - share * set_change
-
-        return 3.6 * drift("speed_m_s", program.speed_change_m_s), drift(
-            "grade_pct", program.grade_change_pct
+        timeline, program, (first_s, last_s) = self.analysis.timeline, self.program, self.window_s
+        time_s = ((timeline["start_s"] + timeline["end_s"]) / 2).to_numpy()
+        walking = timeline.assign(clock_s=self.run.clock_s(time_s))
+        walking.loc[~(timeline["speed_m_s"] > 0) | self.run.interrupted(time_s), DRIFTING] = np.nan
+        middle_s = self.run.halfway_s(first_s, last_s)
+        speed, grade, clock_s = (
+            window_means(walking, middle_s, last_s, column) - window_means(walking, first_s, middle_s, column)
+            for column in DRIFTING
         )
+        share = clock_s / np.diff(program.edges_s)
+        return 3.6 * (speed - share * program.speed_change_m_s), grade - share * program.grade_change_pct
 
     def last_quarters_km_h(self) -> tuple[Floats, Floats]:
         """The speed, standing included, in the third and in the last quarter of each stage's mean."""
@@ -137,39 +161,39 @@ class StageMeans:
         return self._ratio(values * self._time_s, self._time_s)
 
     def _ratio(self, above: Floats, below: Floats) -> Floats:
-        totals = np.pad(np.cumsum([above, below], axis=1), ((0, 0), (1, 0)))
-        sums = totals[:, self._stop] - totals[:, self._first]
-        return sums[0] / np.where(self.strides >= FEWEST_STRIDES, sums[1], np.nan)
+        return self._sums(above) / np.where(self.strides >= FEWEST_STRIDES, self._sums(below), np.nan)
 
-    def _at(self, stage: np.ndarray, time_s: Floats) -> tuple[Floats, Floats, Floats]:
-        """The set speed and grade of each `stage` at a time of the recording, and their oxygen demand."""
-        program, person = self.program, self.analysis.person
-        into = (time_s - self.layout["start_s"].to_numpy()[stage]) / np.diff(program.edges_s)[stage]
-        shift = np.clip(into, 0, 1) - 0.5
-        speed = np.maximum(program.speed_m_s[stage] + shift * program.speed_change_m_s[stage], 0)
-        grade = program.grade_pct[stage] + shift * program.grade_change_pct[stage]
+    def _sums(self, values: Floats) -> Floats:
+        """Over the strides that count in each stage."""
+        totals = np.append(0, np.cumsum(values * self._counted))
+        return totals[self._stop] - totals[self._first]
+
+    def _at(self, stage: Ints, clock_s: Floats) -> tuple[Floats, Floats, Floats]:
+        """The set speed and grade of each `stage` at a time of the program, and their oxygen demand."""
+        person, (speed, grade) = self.analysis.person, self.program.settings(stage, clock_s)
         running = is_running(speed, self._run_share[stage])
         demand = oxygen_demand(self.analysis.model, person, speed, grade, running).vo2_ml_kg_min
         return speed, grade, np.where(speed > 0, demand, person.resting_vo2_ml_kg_min)
 
-    def _settings(self, from_s: Floats, to_s: Floats) -> tuple[Floats, Floats, Floats]:
-        """The means of `_at` over a stretch of each stage."""
+    def _settings(self, rows: Ints, from_s: Floats, to_s: Floats) -> tuple[Floats, Floats, Floats]:
+        """The means of `_at` over a stretch of each of these stages."""
         shares = (np.arange(RAMP_POINTS) + 0.5) / RAMP_POINTS
         time_s = from_s[:, None] + np.outer(to_s - from_s, shares)
-        stage = np.repeat(np.arange(len(from_s)), RAMP_POINTS)
+        stage = np.repeat(rows, RAMP_POINTS)
         points = np.reshape(self._at(stage, time_s.ravel()), (3, -1, RAMP_POINTS))
-        speed, grade, vo2 = np.where(self.program.ramps, points.mean(axis=2), points[..., 0])
+        speed, grade, vo2 = np.where(self.program.ramps[rows], points.mean(axis=2), points[..., 0])
         return speed, grade, vo2
 
     def _uptakes(self) -> dict[str, Floats]:
         """What a cart would read, by the settings and by the sensor: both from rest at the first sample."""
         uptake, rest = self.analysis.whole.uptake(), self.analysis.person.resting_vo2_ml_kg_min
         ends_s = uptake["time_s"].to_numpy()
-        edges_s = np.append(self.layout["start_s"], self.layout["end_s"].iloc[-1])
-        stage = np.searchsorted(edges_s, ends_s - 0.5) - 1
+        stage = np.searchsorted(self.run.edges_s, ends_s - 0.5) - 1
         inside = (stage >= 0) & (stage < len(self.program))
+        for pause, *_ in self.run.interruptions:
+            inside &= ~(pause.seen & (pause.start_s < ends_s - 0.5) & (ends_s - 0.5 < pause.end_s))
         set_demand = np.full(len(ends_s), rest)
-        set_demand[inside] = self._at(stage[inside], ends_s[inside] - 0.5)[2]
+        set_demand[inside] = self._at(stage[inside], self.run.clock_s(ends_s[inside] - 0.5))[2]
         seconds = uptake.assign(
             start_s=ends_s - 1,
             end_s=ends_s,

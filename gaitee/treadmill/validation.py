@@ -7,23 +7,25 @@ import numpy as np
 import pandas as pd
 
 from gaitee.analysis.bilateral.combine import relevel_feet
-from gaitee.analysis.bilateral.result import feet_of
 from gaitee.analysis.result import Analysis
 from gaitee.core.arrays import Bools
-from gaitee.core.errors import InputError, Notice, NoticeDict, as_dicts
+from gaitee.core.errors import InputError, NoticeDict, as_dicts
 from gaitee.core.flags import Flags, flag_text, flags_at
 from gaitee.core.html_repr import ShownInNotebook
 from gaitee.core.messages import say
 from gaitee.core.spans import Span
 from gaitee.core.statistics import Agreement, Line, agreement, regression
+from gaitee.energy.uptake import extent_s
 from gaitee.files.tables.table import TableSource
-from gaitee.grade.constants import GROUPS
-from gaitee.treadmill.alignment import Alignment, find_offset
+from gaitee.treadmill.level_stretches import against_program, of_level_stages
 from gaitee.treadmill.program import LevelStages, Program, read_program
+from gaitee.treadmill.program_run import ProgramRun, find_run
+from gaitee.treadmill.run_notices import InterruptionSummary, interruption_summaries, run_notices
 from gaitee.treadmill.stage_checks import stage_flags, stage_notices
 from gaitee.treadmill.stage_means import FEWEST_STRIDES, StageMeans, lay_out
 
-QUANTITIES = ("speed_km_h", "grade_pct", "vo2_ml_kg_min")
+# For each quantity, the column that marks the stages in which it is scored.
+SCORED_IN = {"speed_km_h": "speed_scored", "grade_pct": "scored", "vo2_ml_kg_min": "scored"}
 
 
 class Scores(TypedDict):
@@ -45,6 +47,7 @@ class ValidationSummary(Scores):
     offset_s: float
     offset_source: Literal["found", "given"]
     offset_ambiguous: bool
+    interruptions: list[InterruptionSummary]
     stages: int
     stages_scored: int
     level_stage: int | list[int] | None
@@ -66,8 +69,12 @@ class Validation(ShownInNotebook):
     stages: pd.DataFrame
     summary: ValidationSummary
     analysis: Analysis
-    program: Program = field(kw_only=True, repr=False)
+    run: ProgramRun = field(kw_only=True, repr=False)
     stage_flags: Flags = field(kw_only=True, repr=False)
+
+    @property
+    def program(self) -> Program:
+        return self.run.program
 
     def flags_of(self, stages: pd.DataFrame) -> Flags:
         """The flags of these rows of `stages`, as masks."""
@@ -92,7 +99,8 @@ def validate(
     """Score an analysis against the treadmill's settings.
 
     The program has no influence on the measurement, unless `level_stage` names stages as a level reference.
-    A stage that served as one, here or through the `level` of `analyze`, is never scored.
+    A stage that served as one, here or through the `level` of `analyze`, is scored for its speed only.
+    A pause is found and left out, and the later stages are moved if the program's clock stopped in it.
 
     Args:
         analysis: From `analyze` or `combine_feet`.
@@ -109,60 +117,67 @@ def validate(
         program = program.until(stop_s)
     chosen = program.level_stages(level_stage)
     _check(analysis, program, offset_s, transition_s)
-    whole = analysis.whole
-    alignment = find_offset(whole.timeline, program) if offset_s is None else Alignment(offset_s, None)
-    layout = lay_out(program, alignment.offset_s, transition_s)
 
-    means = plain = StageMeans(analysis, program, layout)
-    if not (means.moving & (means.strides >= FEWEST_STRIDES)).any():
-        raise InputError(
-            f"No stage of {program.name} holds {FEWEST_STRIDES} strides of {analysis.recording.name} at an "
-            f"offset of {alignment.offset_s:g} s. "
-            + say("Check {offset_s}, and the unit of the program's times.")
-        )
-    walked = StageMeans(whole, program, layout)
-    if spans := _stated_spans(analysis):
-        plain = StageMeans(relevel_feet(analysis, "auto"), program, layout)
-    if chosen and analysis.summary["settings"]["level"] != "all":
-        spans += _level_spans(walked, chosen, all_needed=not isinstance(level_stage, str))
-        means = StageMeans(relevel_feet(analysis, spans), program, layout)
+    # The program is aligned on the sensor's own grades, since a level stretch may yet prove to be wrong.
+    stated = _stated_spans(analysis)
+    unlevelled = relevel_feet(analysis, "auto") if stated else analysis
+    run = find_run(unlevelled, program, offset_s)
+    layout = lay_out(run, transition_s)
+    plain, whole = StageMeans(unlevelled, run, layout), StageMeans(unlevelled.whole, run, layout)
+    _require_a_stage(plain, whole)
+
+    spans, contradictions = against_program(stated, whole)
+    if chosen and not (spans == stated and analysis.summary["settings"]["level"] == "all"):
+        spans += of_level_stages(whole, chosen, all_needed=not isinstance(level_stage, str))
+    if spans != stated:
+        analysis = relevel_feet(analysis, spans) if spans else unlevelled
+    means = StageMeans(analysis, run, layout)
 
     stages = means.table()
     flags = stage_flags(means, stages, spans)
-    scored = ~(flags["rest"] | flags["calibration"] | flags["not_measured"] | flags["unsteady"])
+    # A level reference gives away a stage's grade, and with it the energy, but says nothing of its speed.
+    speed_scored = ~(flags["rest"] | flags["not_measured"] | flags["unsteady"])
+    scored = speed_scored & ~flags["calibration"]
     stages = stages.assign(
         scored=scored,
         flags=list(flag_text(flags)),
         name=program.names,
         ramp=program.ramps,
         running=means.running,
+        speed_scored=speed_scored,
     )
     without = None
     if spans:
-        unlevelled = plain.table()
-        without = _scores(plain, unlevelled, scored)
-        stages = stages.join(unlevelled[["grade_pct", "vo2_ml_kg_min"]].add_prefix("unlevelled_"))
+        plain_stages = plain.table().assign(scored=scored, speed_scored=speed_scored)
+        without = _scores(plain, plain_stages)
+        stages = stages.join(plain_stages[["grade_pct", "vo2_ml_kg_min"]].add_prefix("unlevelled_"))
 
-    notices = [*program.notices, *_offset_notices(alignment), *stage_notices(stages, flags, means.analysis)]
-    used = stages["stage"][flags["calibration"] & (walked.strides >= FEWEST_STRIDES)].tolist()
+    notices = [
+        *program.notices,
+        *run_notices(run, extent_s(analysis.timeline), analysis.recording.name),
+        *contradictions,
+        *stage_notices(stages, flags, analysis),
+    ]
+    used = stages["stage"][flags["calibration"] & (whole.strides >= FEWEST_STRIDES)].tolist()
     summary: ValidationSummary = {
         "program": program.name,
-        "offset_s": alignment.offset_s,
+        "offset_s": run.offset_s,
         "offset_source": "found" if offset_s is None else "given",
-        "offset_ambiguous": alignment.rival_s is not None,
+        "offset_ambiguous": run.rival_s is not None,
+        "interruptions": interruption_summaries(run),
         "stages": len(stages),
         "stages_scored": int(scored.sum()),
         "level_stage": chosen[0] if len(chosen) == 1 else chosen or None,
         "level_stages": used,
-        **_scores(means, stages, scored),
+        **_scores(means, stages),
         "without_level": without,
         "warnings": as_dicts(notices),
     }
-    return Validation(stages, summary, means.analysis, program=program, stage_flags=flags)
+    return Validation(stages, summary, analysis, run=run, stage_flags=flags)
 
 
 def _check(analysis: Analysis, program: Program, offset_s: float | None, transition_s: float | None) -> None:
-    if analysis.strides.empty:
+    if analysis.whole.strides.empty:
         causes = " ".join(
             warning["message"] for warning in analysis.summary["warnings"] if warning["code"] == "not_on_foot"
         )
@@ -180,24 +195,27 @@ def _stated_spans(analysis: Analysis) -> list[Span]:
     return [(start_s, end_s) for start_s, end_s in analysis.summary["level"]["spans_s"]]
 
 
-def _level_spans(means: StageMeans, numbers: list[int], all_needed: bool) -> list[Span]:
-    """The steady part of each of these stages. Unless all are needed, one that was not walked is left out."""
-    rows = np.array(numbers) - 1
-    walked = means.strides[rows] >= len(feet_of(means.analysis)) * GROUPS.fewest_strides
-    if not (walked.all() if all_needed else walked.any()):
-        row = rows[np.argmin(walked)]
+def _require_a_stage(part: StageMeans, whole: StageMeans) -> None:
+    in_part, in_whole = ((each.moving & (each.strides >= FEWEST_STRIDES)).any() for each in (part, whole))
+    if in_part:
+        return
+    lack = f"No stage of {part.program.name} holds {FEWEST_STRIDES} strides of {part.analysis.recording.name}"
+    if in_whole:
+        (first_s, last_s), edges_s = extent_s(part.analysis.timeline), part.run.edges_s
         raise InputError(
-            f"Stage {row + 1} holds {means.strides[row]} strides of {means.analysis.recording.name}, too few "
-            "for a level reference. " + say("Choose another {with level_stage}, or check {offset_s}.")
+            f"{lack} from {first_s:.0f} to {last_s:.0f} s; the program runs from {edges_s[0]:.0f} to "
+            f"{edges_s[-1]:.0f} s. " + say("Check {start_s} and {end_s}.")
         )
-    from_s, to_s = means.window_s
-    return [(max(float(from_s[row]), 0.0), float(to_s[row])) for row in rows[walked]]
+    raise InputError(
+        f"{lack} at an offset of {part.run.offset_s:g} s. "
+        + say("Check {offset_s}, and the unit of the program's times.")
+    )
 
 
-def _scores(means: StageMeans, stages: pd.DataFrame, scored: Bools) -> Scores:
+def _scores(means: StageMeans, stages: pd.DataFrame) -> Scores:
     pairs = {
-        name: (stages[name].to_numpy()[scored], stages[f"set_{name}"].to_numpy()[scored])
-        for name in QUANTITIES
+        name: (stages[name].to_numpy()[stages[scored]], stages[f"set_{name}"].to_numpy()[stages[scored]])
+        for name, scored in SCORED_IN.items()
     }
     agreements = {name: agreement(*pair) for name, pair in pairs.items()}
     kcal, by_settings = means.kcal()
@@ -214,17 +232,7 @@ def _scores(means: StageMeans, stages: pd.DataFrame, scored: Bools) -> Scores:
         "kcal": float(kcal.sum()) if weighed else None,
         "kcal_reference": float(by_settings.sum()) if weighed else None,
         "kcal_error_pct": error_pct(slice(None)),
-        "kcal_scored_error_pct": error_pct(scored),
+        "kcal_scored_error_pct": error_pct(stages["scored"].to_numpy()),
         "agreement": agreements,
         "vo2_regression": regression(*pairs["vo2_ml_kg_min"]),
     }
-
-
-def _offset_notices(alignment: Alignment) -> list[Notice]:
-    if alignment.rival_s is None:
-        return []
-    message = (
-        f"The program's start is ambiguous: {alignment.offset_s:g} s was taken, but {alignment.rival_s:g} s "
-        "fits about as well. " + say("Give it {with offset_s}.")
-    )
-    return [Notice("offset_ambiguous", message)]

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import gaitee
-from gaitee.analysis.pipeline import relevel
+from gaitee.analysis.pipeline import relevel, trim
 
 STAGES = [(40, 3.5, 0), (40, 4.5, 0), (30, 0, 0), (40, 5, 6), (40, 5.5, 10)]
 
@@ -160,10 +160,63 @@ def test_a_stage_that_the_analysis_took_as_level_is_not_scored_either(biased):
     assert stated.summary["without_level"]["grade_rmse_pct"] > 0.8
     assert validated([(20, stated.stages["mean_from_s"][1] + 0.5)]).summary["level_stages"] == [1, 2]
     assert validated([(50, 70)], level_stage=1).summary["level_stages"] == [1, 2]
-    everything = validated("all", level_stage=1)
-    assert (everything.summary["stages_scored"], everything.summary["grade_rmse_pct"]) == (0, None)
-    assert codes(everything) == ["level_disagrees", "nothing_scored"]
-    assert everything.summary["warnings"][0]["message"].startswith("Stage(s) 4, 5 were set to a grade")
+
+
+def test_a_level_reference_gives_away_the_grade_and_not_the_speed(walk):
+    stages = [(40, 3.5, 0), (40, 5, 0)]
+    fast = walk(*((s, km_h + 0.1, 0) for s, km_h, _ in stages), ideal=True, rate_hz=100).recording
+    for level, chosen in (("all", None), ("auto", "all"), ("all", 1)):
+        validation = gaitee.validate(gaitee.analyze(fast, level=level), table(stages), level_stage=chosen)
+        summary = validation.summary
+        assert summary["speed_rmse_km_h"] == pytest.approx(0.1, abs=0.02)
+        assert [summary["agreement"][name]["n"] for name in ("speed_km_h", "grade_pct")] == [2, 0]
+        assert (summary["stages_scored"], summary["vo2_rmse_ml_kg_min"], codes(validation)) == (0, None, [])
+        assert validation.stages["speed_scored"].all()
+
+
+@pytest.mark.parametrize("level", ["all", [(155, 185)], [(50, 140)]])
+def test_a_level_stretch_that_the_program_contradicts_is_named_and_changes_nothing(biased, level):
+    plain, stated = (gaitee.validate(each, table(LEVELS)) for each in (biased, relevel(biased, level)))
+    pd.testing.assert_frame_equal(stated.stages, plain.stages)
+    for key in ("kcal", "kcal_sensor_interval", "grade_interval_pct", "grade_reference"):
+        assert stated.analysis.summary[key] == biased.summary[key]
+    (message,) = [each["message"] for each in stated.summary["warnings"] if each["code"] == "level_disagrees"]
+    assert "from {} to {} s".format(*((0, 196) if level == "all" else level[0])) in message
+
+
+def test_the_other_level_stretches_and_stages_outlast_one_that_is_contradicted(biased):
+    def validated(level, **options):
+        return gaitee.validate(relevel(biased, level), table(LEVELS), offset_s=0, **options)
+
+    pd.testing.assert_frame_equal(validated([(50, 70), (155, 185)]).stages, validated([(50, 70)]).stages)
+    chosen = validated("all", level_stage=1)
+    pd.testing.assert_frame_equal(chosen.stages, validated("auto", level_stage=1).stages)
+    assert chosen.summary["warnings"][0]["message"].startswith(
+        "Stage(s) 4, 5 were set to a grade of 1 to 2 %"
+    )
+
+
+def test_a_level_stretch_loses_the_time_in_which_the_deck_rises(walk):
+    stages = [(40, 5, 0), (40, 5, 10)]
+    stated = gaitee.analyze(walk(*stages, ideal=True, rate_hz=100).recording, level=[(5, 52)])
+    validation = gaitee.validate(stated, table(stages))
+    assert validation.analysis.summary["level"]["spans_s"][0] == pytest.approx([5, 42], abs=1.5)
+    assert (validation.stages["grade_pct"][1], codes(validation)) == (pytest.approx(10, abs=0.4), [])
+
+
+def test_a_level_stage_outside_the_part_serves_it_and_is_named_as_outside(biased):
+    whole, part = (
+        gaitee.validate(each, table(LEVELS), level_stage=1) for each in (biased, trim(biased, 105, None))
+    )
+    assert (part.summary["offset_s"], part.summary["level_stages"]) == (whole.summary["offset_s"], [1])
+    assert part.stages["grade_pct"][3:].tolist() == pytest.approx(whole.stages["grade_pct"][3:].tolist())
+    assert part.stages["flags"][:2].tolist() == ["calibration;not_measured", "not_measured"]
+    assert part.analysis.summary["settings"]["start_s"] == 105
+    assert [each["message"] for each in part.summary["warnings"]] == [
+        "Stage(s) 1, 2 lie outside the 105 to 196 s that were analysed, and are not scored."
+    ]
+    with pytest.raises(gaitee.InputError, match=r"from 85 to 108 s; the program runs from .* start_s"):
+        gaitee.validate(trim(biased, 85, 108), table(LEVELS))
 
 
 def test_level_stages_keep_a_calibrations_speed_scale(biased, walk):
