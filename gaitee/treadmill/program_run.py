@@ -30,6 +30,15 @@ class Interruption(NamedTuple):
     clock: Clock
 
 
+class SettingsLine(NamedTuple):
+    """To draw: each field is (pieces, 2), at a piece's start and end. An interruption has no settings."""
+
+    time_s: Floats
+    speed_m_s: Floats
+    grade_pct: Floats
+    of_stages: Floats
+
+
 class _Stop(NamedTuple):
     """The program's clock read `clock_s` for `held_s`, from `from_s` of the recording on."""
 
@@ -85,6 +94,13 @@ class ProgramRun:
         return pd.DataFrame(
             {"row": rows, "start_s": cuts_s[:-1], "end_s": cuts_s[1:], "interrupted": interrupted}
         )
+
+    def settings_line(self, of_stages: Floats) -> SettingsLine:
+        """`of_stages` has a further value for each stage, such as its oxygen demand."""
+        pieces = self.pieces()
+        rows, time_s = pieces["row"].to_numpy()[:, None], pieces[["start_s", "end_s"]].to_numpy()
+        values = np.broadcast_arrays(*self.program.settings(rows, self.clock_s(time_s)), of_stages[rows])
+        return SettingsLine(time_s, *np.where(pieces[["interrupted"]], np.nan, values))
 
     def unbroken(self) -> pd.DataFrame:
         """`stage`, `start_s` and `end_s` of the stretch of each stage in which to look for a steady state.

@@ -87,6 +87,15 @@ def at_one_setting(validation: Validation) -> pd.Series:
     return ~(validation.stages["ramp"] | flags["unsteady"] | flags["not_measured"])
 
 
+def scored_values(stages: pd.DataFrame) -> pd.DataFrame:
+    """The rows of a table of stages in which anything is scored, with NaN for what is not."""
+    # The tables of earlier releases, which a study may hold, have no column for speed alone.
+    marks = stages.reindex(columns=["scored", "speed_scored"]).eq(True)
+    marks["speed_scored"] |= marks["scored"]
+    values = {name: stages[name].where(marks[column]) for name, column in SCORED_IN.items()}
+    return stages.assign(**values)[marks["speed_scored"]]
+
+
 def validate(
     analysis: Analysis,
     program: TableSource | Program,
