@@ -79,7 +79,7 @@ def find_offset(timeline: pd.DataFrame, program: Program) -> tuple[float, float 
     return align_program(timeline, Walking(Pause(0, 0, 0, 0, False), [], last_s, last_s), program)[:2]
 
 
-class _Candidate(NamedTuple):
+class _Placing(NamedTuple):
     chain: tuple[int, ...]  # the offset of each bout
     firsts: Ints  # the offsets that were tried for the first bout
     losses: Floats  # the least with each of them
@@ -124,7 +124,7 @@ class _Search:
             )
         self._levels: dict[tuple[int, ...], Floats] = {}
 
-    def fits(self) -> list[_Candidate]:
+    def fits(self) -> list[_Placing]:
         """The best readings. Each round takes out the bias of the best so far, and tries its alternatives."""
         coarse, free = self._coarse(Bias()), [each.every for each in self.choices]
         fits = self._refined(coarse, free)
@@ -155,7 +155,7 @@ class _Search:
             ]
         )
 
-    def _refined(self, coarse: Floats, allowed: list[list[Choice]], widely: bool = True) -> list[_Candidate]:
+    def _refined(self, coarse: Floats, allowed: list[list[Choice]], widely: bool = True) -> list[_Placing]:
         chains = Chains(coarse + self.prior, allowed)
         firsts = {int(np.argmin(chains.losses))}
         if widely:
@@ -163,7 +163,7 @@ class _Search:
         possible = sorted(first for first in firsts if np.isfinite(chains.losses[first]))
         return [self._fit(chains.best_from(first), coarse, allowed) for first in possible]
 
-    def _fit(self, near: tuple[int, ...], coarse: Floats, allowed: list[list[Choice]]) -> _Candidate:
+    def _fit(self, near: tuple[int, ...], coarse: Floats, allowed: list[list[Choice]]) -> _Placing:
         if near not in self._levels:
             samples = self.values, self.paused, self.program
             self._levels[near] = misfit.level_losses(*samples, self._clock_s(near), self.bouts)
@@ -182,7 +182,7 @@ class _Search:
         )
         share = min(1.0, COMMON_BIAS_S / (STEP_S * np.sum(self.walked[0] > 0)))
         change = SETTING_WEIGHT * (own + share * (raw - own)) - coarse[np.arange(len(chain)), chain].sum()
-        return _Candidate(chain, firsts, chains.losses[firsts] + change, bias)
+        return _Placing(chain, firsts, chains.losses[firsts] + change, bias)
 
     def _clock_s(self, chain: tuple[int, ...]) -> Floats:
         """The program's time at each sample."""
@@ -199,11 +199,11 @@ def _candidates(offsets_s: Floats, loss: Floats) -> set[int]:
     return found
 
 
-def _best(fits: list[_Candidate]) -> _Candidate:
+def _best(fits: list[_Placing]) -> _Placing:
     return min(fits, key=lambda fit: fit.losses.min())
 
 
-def _rival_s(fits: list[_Candidate], best: _Candidate, offsets_s: Floats) -> float | None:
+def _rival_s(fits: list[_Placing], best: _Placing, offsets_s: Floats) -> float | None:
     best_s, found = offsets_s[best.chain[0]], []
     for fit in fits:
         # A reading with other holds shares the later changes with the best, and differs in its start alone.
@@ -216,7 +216,7 @@ def _rival_s(fits: list[_Candidate], best: _Candidate, offsets_s: Floats) -> flo
     return float(furthest_s) if abs(furthest_s - best_s) > TOLERANCE_S else None
 
 
-def _told(fits: list[_Candidate], best: _Candidate, pause: int) -> bool:
+def _told(fits: list[_Placing], best: _Placing, pause: int) -> bool:
     """Whether every reading in which the clock ran on in this pause, or else did not, is clearly worse."""
     held_s = STEP_S * np.diff(best.chain)[pause]
     for fit in fits:
