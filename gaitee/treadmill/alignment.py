@@ -4,6 +4,7 @@ Both are found from the measured speed and grade. A search over all offsets comp
 The best few are then refined with each stage at its own measured level, where only the times of change count.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from gaitee.treadmill.program import Program
 
 # The settings still count after refinement, or stages of equal length could be swapped.
 SETTING_WEIGHT = 0.5
-CANDIDATES = 4
+CANDIDATES, LIKELY_BOUTS = 4, 3
 # An offset is ambiguous if another, further away than TOLERANCE_S, fits worse by less than a second of a
 # plainly wrong speed.
 RIVAL_LOSS_S, TOLERANCE_S = 0.7, 4.0
@@ -28,9 +29,10 @@ DISTANT_LOSS_S, OTHER_START_LOSS_S = 8.0, 3.0
 # A shift by a stage, or a held clock, can make up for a sensor that reads high or low. So an error that all
 # stages have in common counts as one misfit of this length, and not for all their time.
 COMMON_BIAS_S = 90.0
+# The best placing seldom changes once the bias has been taken out twice.
 ROUNDS = 3
-# Pauses may hide every change of setting. What then remains is that a program usually begins with a bout, and
-# is walked to its end: the loss of each second by which it does not, and its limit.
+# A program is usually walked to its end, and begins with a bout, which may be all there is to go by where
+# pauses hide the changes of setting: the loss of each second by which it does not, and its limit.
 UNUSUAL_END_LOSS, UNUSUAL_END_LIMIT = 0.4, 5.0
 # What the clock did is told if the alternative fits worse by this share of the time between the two, or by
 # this loss.
@@ -80,6 +82,8 @@ def find_offset(timeline: pd.DataFrame, program: Program) -> tuple[float, float 
 
 
 class _Placing(NamedTuple):
+    """One way to lay the program on the recording."""
+
     chain: tuple[int, ...]  # the offset of each bout
     firsts: Ints  # the offsets that were tried for the first bout
     losses: Floats  # the least with each of them
@@ -99,14 +103,15 @@ class _Search:
         self.choices = [choices(pause, program, self.offsets_s) for pause in pauses]
 
         # A walker may leave the belt before the program ends, so the time after the last stride says nothing.
+        # Nor does that of a pause, whose loss comes with its `choices`.
         breaks = [*((pause.slowing_s, pause.at_pace_s) for pause in pauses), (walking.last_s, np.inf)]
-        idle = np.searchsorted(np.maximum.accumulate(np.ravel(breaks)), self.time_s) % 2 == 1
-        self.walked, self.paused = np.where(idle, np.nan, self.values), idle & bool(pauses)
+        self.paused = np.searchsorted(np.maximum.accumulate(np.ravel(breaks)), self.time_s) % 2 == 1
+        self.walked = np.where(self.paused, np.nan, self.values)
 
         # A program often begins with one of the first bouts, however badly a biased sensor fits it there.
         begun_s = [pause.end_s for pause in (walking.wait, *pauses)]
         with_bout_s = np.subtract(begun_s, program.next_walking_s(program.edges_s[:1]))
-        self.likely = set(np.searchsorted(self.offsets_s[:-1], with_bout_s[:CANDIDATES]).tolist())
+        self.likely = np.searchsorted(self.offsets_s[:-1], with_bout_s[:LIKELY_BOUTS]).tolist()
 
         # Of offsets that fit equally well, the nearest to zero is taken.
         self.prior = np.zeros((len(pauses) + 1, len(self.offsets_s)))
@@ -114,29 +119,37 @@ class _Search:
         if given_s is not None:
             others = np.arange(len(self.offsets_s)) != np.argmin(np.abs(self.offsets_s - given_s))
             self.prior[0, others] = np.inf
+        unwalked_s = program.walking_s(program.edges_s[-1:]) - program.walking_s(
+            walking.last_s - self.offsets_s
+        )
+        self.prior[-1] += np.minimum(UNUSUAL_END_LOSS * unwalked_s, UNUSUAL_END_LIMIT)
         if pauses:
             off_start_s = np.abs(self.offsets_s - with_bout_s[:, None]).min(axis=0)
-            unwalked_s = program.walking_s(program.edges_s[-1:]) - program.walking_s(
-                walking.last_s - self.offsets_s
-            )
-            self.prior[[0, -1]] += np.minimum(
-                UNUSUAL_END_LOSS * np.array([off_start_s, unwalked_s]), UNUSUAL_END_LIMIT
-            )
+            self.prior[0] += np.minimum(UNUSUAL_END_LOSS * off_start_s, UNUSUAL_END_LIMIT)
         self._levels: dict[tuple[int, ...], Floats] = {}
 
     def fits(self) -> list[_Placing]:
-        """The best readings. Each round takes out the bias of the best so far, and tries its alternatives."""
+        """The best placings. Each round takes out the bias of the best so far, and tries its alternatives."""
         coarse, free = self._coarse(Bias()), [each.every for each in self.choices]
         fits = self._refined(coarse, free)
         if self.choices:
             fits += self._refined(coarse, [each.ran_on for each in self.choices])
             fits += self._refined(coarse, [each.stopped for each in self.choices])
+        for bout, first in enumerate(self.likely):
+            # No later pause can have moved this bout, so it shows the bias whatever the clock did in them.
+            samples = slice(*self.bouts[bout : bout + 2])
+            clock_s = self.time_s[samples] - self.offsets_s[first]
+            coarse = self._coarse(misfit.common_bias(self.walked[:, samples], self.program, clock_s))
+            chains = Chains(coarse + self.prior, free)
+            if np.isfinite(chains.losses[first]):
+                fits.append(self._fit(chains.best_from(first), coarse, free))
         for _ in range(ROUNDS):
             best = _best(fits)
             coarse = self._coarse(best.bias)
             fits += self._refined(coarse, free)
             for k, each in enumerate(self.choices):
                 ran_on, at = best.chain[k] == best.chain[k + 1], best.chain[k]
+                # A rest that went as planned needs no second opinion.
                 if not ran_on or each.ran_on[0].loss[at] > EDGE_S:
                     other = each.stopped if ran_on else each.ran_on
                     fits += self._refined(coarse, [*free[:k], other, *free[k + 1 :]], widely=False)
@@ -151,7 +164,7 @@ class _Search:
         return SETTING_WEIGHT * np.array(
             [
                 misfit.setting_losses(values[:, first:stop], self.program, starts - first)
-                for first, stop in zip(self.bouts, self.bouts[1:], strict=False)
+                for first, stop in pairwise(self.bouts)
             ]
         )
 
@@ -159,7 +172,7 @@ class _Search:
         chains = Chains(coarse + self.prior, allowed)
         firsts = {int(np.argmin(chains.losses))}
         if widely:
-            firsts |= _candidates(self.offsets_s, chains.losses) | self.likely
+            firsts |= _candidates(self.offsets_s, chains.losses) | set(self.likely)
         possible = sorted(first for first in firsts if np.isfinite(chains.losses[first]))
         return [self._fit(chains.best_from(first), coarse, allowed) for first in possible]
 
@@ -174,7 +187,7 @@ class _Search:
         chains = Chains(levels + coarse + self.prior, allowed)
         chain, firsts = chains.best_from(int(np.argmin(chains.losses))), tried[0, shift[bout == 0]]
 
-        # Readings are compared each with its own bias, in place of the one that the search took out.
+        # Placings are compared each with its own bias, in place of the one that the search took out.
         clock_s = self._clock_s(chain)
         bias = misfit.common_bias(self.walked, self.program, clock_s)
         raw, own = (
@@ -206,7 +219,7 @@ def _best(fits: list[_Placing]) -> _Placing:
 def _rival_s(fits: list[_Placing], best: _Placing, offsets_s: Floats) -> float | None:
     best_s, found = offsets_s[best.chain[0]], []
     for fit in fits:
-        # A reading with other holds shares the later changes with the best, and differs in its start alone.
+        # A placing with other holds shares the later changes with the best, and differs in its start alone.
         same_holds = np.array_equal(np.diff(fit.chain), np.diff(best.chain))
         distant = np.abs(offsets_s[fit.firsts] - best_s) > REFINE_S
         margin = np.where(distant, DISTANT_LOSS_S if same_holds else OTHER_START_LOSS_S, RIVAL_LOSS_S)
@@ -217,7 +230,7 @@ def _rival_s(fits: list[_Placing], best: _Placing, offsets_s: Floats) -> float |
 
 
 def _told(fits: list[_Placing], best: _Placing, pause: int) -> bool:
-    """Whether every reading in which the clock ran on in this pause, or else did not, is clearly worse."""
+    """Whether every placing in which the clock ran on in this pause, or else did not, is clearly worse."""
     held_s = STEP_S * np.diff(best.chain)[pause]
     for fit in fits:
         other_s = STEP_S * np.diff(fit.chain)[pause]

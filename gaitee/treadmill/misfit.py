@@ -90,14 +90,14 @@ def level_losses(values: Floats, paused: Bools, program: Program, clock_s: Float
     """
     edges_s, speeds, grades = program.edges_s, program.speed_ends_m_s, program.grade_ends_pct
     borders_s = np.concatenate([edges_s[:1] - 2 * REFINE_S, edges_s, edges_s[-1:] + 2 * REFINE_S])
-    # A warm-up or a cool-down that a pause sets apart from the program has a level of its own.
+    # A warm-up or a cool-down has a level of its own if it lies far from the program, or beyond a pause.
     inside = (clock_s >= edges_s[0]) & (clock_s < edges_s[-1])
-    bout = np.repeat(np.arange(len(bouts) - 1), np.diff(bouts))
-    apart = (_sums(inside & ~paused, bouts) == 0)[bout] & (values[0] > 0) & ~paused
-    ignored = apart | paused & ((values[0] > 0) | (program.belt_speed_m_s(clock_s) > 0))
-    # Nor does standing long before or after it say anything.
     far = (clock_s < borders_s[0] - 2 * REFINE_S) | (clock_s > borders_s[-1] + 2 * REFINE_S)
-    paused = paused | apart | far & (values[0] == 0)
+    bout = np.repeat(np.arange(len(bouts) - 1), np.diff(bouts))
+    apart = (far | (_sums(inside & ~paused, bouts) == 0)[bout]) & (values[0] > 0) & ~paused
+    # Standing is never the level of a stage that moves, nor a belt that slows down that of any.
+    ignored = apart | np.where(values[0] > 0, paused, program.belt_speed_m_s(clock_s) > 0)
+    paused, stretch = paused | apart | far, 2 * bout + (clock_s > edges_s[0])
     part = np.where(ignored, 0, np.searchsorted(borders_s, clock_s, "right"))
     # Only the time around a change tells shifts apart, but candidates are compared over all of it.
     next_s = np.append(edges_s, np.inf)[np.searchsorted(edges_s, clock_s - REFINE_S - max(CHANGES_S))]
@@ -108,7 +108,7 @@ def level_losses(values: Floats, paused: Bools, program: Program, clock_s: Float
     settings = ((speeds, np.zeros(2)), (grades, np.array([grades[0, 0], grades[1, -1]])))
     for row, (ends, outside), scale in zip(values, settings, LEVEL_SCALES, strict=True):
         alone = pd.Series(np.where(apart, row, np.nan))
-        total += _sums(_loss((alone - alone.groupby(bout).transform("median")).to_numpy(), scale), bouts)
+        total += _sums(_loss((alone - alone.groupby(stretch).transform("median")).to_numpy(), scale), bouts)
         off = pd.Series(row - course(edges_s, ends, outside, 0, clock_s))
         own = off.groupby(part).median().reindex(range(1, len(borders_s))).fillna(0.0).to_numpy()
         levels = edges_s, ends + own[1:-1], outside + own[[0, -1]]

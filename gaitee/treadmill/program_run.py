@@ -15,10 +15,10 @@ from gaitee.treadmill.pause_clock import EDGE_S
 from gaitee.treadmill.pauses import Pause, Walking, find_walking
 from gaitee.treadmill.program import Program
 
-# Less standing than this within a stage is how a belt starts, and how well the offset is known.
-SHORTEST_INTERRUPTION_S = 3.0
 # A console counts down before a program or after a rest, and the walker steps on when the belt moves.
 USUAL_WAIT_S, USUAL_WAIT_AFTER_REST_S = 10.0, 4.0
+# A pause that is shorter than that still interrupts a stage which holds this share of it.
+MOSTLY = 0.8
 
 Clock = Literal["ran on", "stopped", "unknown"]
 
@@ -165,12 +165,9 @@ def _late_start(walking: Walking, program: Program, offset_s: float) -> Iterator
 def _stood_in(program: Program, from_s: float, to_s: float) -> list[int]:
     """The stages that are interrupted by standing between these times of the program's clock."""
     stood_s = np.diff(program.walking_s(np.clip(program.edges_s, from_s, to_s)))
-    throughout = stood_s.sum() >= to_s - from_s - 1.0
-    if stood_s.sum() < (
-        min(SHORTEST_INTERRUPTION_S, to_s - from_s - 1.0) if throughout else USUAL_WAIT_AFTER_REST_S
-    ):
+    if stood_s.sum() < min(USUAL_WAIT_AFTER_REST_S, MOSTLY * (to_s - from_s)):
         return []
-    return np.flatnonzero(stood_s >= min(SHORTEST_INTERRUPTION_S, stood_s.max())).tolist()
+    return np.flatnonzero(stood_s >= min(EDGE_S, stood_s.max())).tolist()
 
 
 def _stop(hold: Hold, program: Program, offset_s: float) -> _Stop:

@@ -59,7 +59,8 @@ def _interruption_notices(run: ProgramRun, part_s: Span, name: str) -> Iterator[
     ]
     if not named:
         return
-    message = " ".join([f"The walking in {name} is interrupted.", *(_told(each, run) for each in named)])
+    count = "a pause" if len(named) == 1 else f"{len(named)} pauses"
+    message = " ".join([f"{name} has {count} within the program.", *(_told(each, run) for each in named)])
     message += " The walking is scored, and a pause is not."
     if run.program.from_cart and any(each.held_s for each in named):
         message += f" The program's clock is that of {run.program.name}, whose later readings are not moved."

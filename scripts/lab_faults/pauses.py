@@ -24,7 +24,7 @@ from lab_faults import Case, has_warning
 
 KCAL_TOLERANCE_PCT, TIME_TOLERANCE_S, GRADE_TOLERANCE_PCT = 3.0, 4.0, 2.5
 LEAD_S = 8.0
-SIMULATED_HZ = 100.0
+SIMULATED_HZ, REAL_HZ = 100.0, 500 / 3
 
 # Seconds, km/h and %. On a ramp the last two are text.
 Stage = tuple[float, Any, Any]
@@ -101,12 +101,19 @@ def simulated(stages: Sequence[Stage], pauses: Sequence[Pause] = (), seeds: Sequ
 
 @cache
 def _strides(name: str, grade_pct: float) -> list[Floats]:
-    """The samples of each stride that is whole and at the usual pace."""
-    recording = tilting.uphill(name, grade_pct) if grade_pct else walks.load(name)
-    strides, samples = walks.analysed(name).strides, np.hstack([recording.acc, recording.gyr])
+    """The samples of each stride that is whole and at the usual pace, tilted to this grade, at REAL_HZ."""
+    tilt_pct = grade_pct - walks.index().loc[name, "grade_pct"]
+    recording = tilting.uphill(name, tilt_pct) if tilt_pct else walks.load(name)
+    strides, time_s = walks.analysed(name).strides, np.arange(len(recording)) / recording.rate_hz
     usual = strides[(strides["speed_m_s"] / strides["speed_m_s"].median() - 1).abs() < 0.1]
-    borders = np.round(usual[["start_s", "end_s"]].to_numpy() * recording.rate_hz).astype(int)
-    return [samples[first:stop] for first, stop in borders if np.isfinite(samples[first:stop]).all()]
+    channels = np.hstack([recording.acc, recording.gyr]).T
+    found = [
+        np.column_stack(
+            [np.interp(np.arange(start_s, end_s - 1e-6, 1 / REAL_HZ), time_s, c) for c in channels]
+        )
+        for start_s, end_s in usual[["start_s", "end_s"]].to_numpy()
+    ]
+    return [samples for samples in found if np.isfinite(samples).all()]
 
 
 def _standing(foot_flat: Floats, pause: Pause, rate_hz: float) -> Floats:
@@ -126,15 +133,15 @@ def _standing(foot_flat: Floats, pause: Pause, rate_hz: float) -> Floats:
     return samples
 
 
-def real(stages: Sequence[Stage], pauses: Sequence[Pause] = (), name: str = "gym/walk_{:04.1f}kmh") -> Test:
-    """`name` is that of the recording of each speed. A grade is made by tilting it."""
-    rate_hz = walks.load(name.format(stages[0][1])).rate_hz
-    first = _strides(name.format(stages[0][1]), stages[0][2])[0][0]
+def real(stages: Sequence[Stage], pauses: Sequence[Pause] = (), names: Sequence[str] = ()) -> Test:
+    """`names` are the recordings of the stages; by default those of the set gym at their speeds."""
+    names, rate_hz = names or [f"gym/walk_{stage[1]:04.1f}kmh" for stage in stages], REAL_HZ
+    first = _strides(names[0], stages[0][2])[0][0]
     parts, due_s = [_standing(first, Pause(0, LEAD_S, False), rate_hz)], LEAD_S
     for row, from_s, to_s, pause in _course(stages, pauses):
         due_s += to_s - from_s
         if stages[row][1]:
-            strides = _strides(name.format(stages[row][1]), stages[row][2])
+            strides = _strides(names[row], stages[row][2])
             while sum(map(len, parts)) + len(strides[0]) / 2 < due_s * rate_hz:
                 parts.append(strides[len(parts) % len(strides)])
         else:
@@ -226,6 +233,12 @@ def _paused() -> Iterator[Case]:
     slow: list[Stage] = [(90, km_h, 0) for km_h in (1, 2, 3)]
     yield _case(kind, "slow, no pause", real(slow), sound=True)
     yield _case(kind, "slow", real(slow, [Pause(40, 10, True)]))
+    # This console's speeds are not the belt's, so the program has those that were measured.
+    inclined: list[Stage] = [(90, 2.0, 0), (90, 2.3, 15), (90, 3.35, 0), (90, 3.25, -3)]
+    names = [f"incline/{each}pct" for each in ("1.8mph_+0", "1.8mph_+15", "2.7mph_+0", "2.7mph_-3")]
+    yield _case("Pause, grades (real)", "no pause", real(inclined, (), names), sound=True)
+    for name, pauses in _pauses(90).items():
+        yield _case("Pause, grades (real)", name, real(inclined, pauses, names))
     for stopped in (True, False):
         yield _case("Pause, a belt's stop and start (real)", f"stopped: {stopped}", tripod(stopped))
 
