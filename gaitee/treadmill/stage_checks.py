@@ -1,12 +1,12 @@
 """The flags of a validation's stages, and the warnings that explain them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
 from gaitee.analysis.result import Analysis
-from gaitee.core.arrays import Bools
+from gaitee.core.arrays import Bools, Floats
 from gaitee.core.errors import Notice
 from gaitee.core.flags import Flags
 from gaitee.core.messages import Message, say
@@ -20,6 +20,8 @@ SPEED_TOLERANCE_KM_H, SPEED_TOLERANCE_SHARE, GRADE_TOLERANCE_PCT = 0.2, 0.04, 1.
 # In a rest, a belt is still running down if it keeps less than this share of its speed from one quarter of
 # the rest to the next.
 RUNNING_DOWN = 0.85
+# A stage is no level reference if the analysis refused this share of what was stated of it.
+REFUSED_SHARE = 0.9
 
 
 def stage_flags(means: StageMeans, stages: pd.DataFrame, spans: list[Span]) -> Flags:
@@ -29,11 +31,10 @@ def stage_flags(means: StageMeans, stages: pd.DataFrame, spans: list[Span]) -> F
     speed_off = np.abs(stages["speed_km_h"].to_numpy() - set_km_h)
     third, last = means.last_quarters_km_h()
     keeps_moving = (last > SPEED_TOLERANCE_KM_H) & (last >= RUNNING_DOWN * third)
-    from_s, to_s = means.window_s
-    stated = np.zeros(len(stages), dtype=bool)
-    for start_s, end_s in spans:
-        # Times are rounded on their way through each foot's clock.
-        stated |= np.minimum(end_s, to_s) - np.maximum(start_s, from_s) > 1e-3
+    stated_s = _overlap_s(means, spans)
+    refused_s = _overlap_s(means, means.analysis.summary["level"]["not_level_s"])
+    # Times are rounded on their way through each foot's clock.
+    stated = (stated_s > 1e-3) & (refused_s < REFUSED_SHARE * stated_s)
     return {
         "rest": ~moving,
         "calibration": moving & stated,
@@ -48,6 +49,12 @@ def stage_flags(means: StageMeans, stages: pd.DataFrame, spans: list[Span]) -> F
         & ~stated
         & (np.abs(stages["grade_pct"] - stages["set_grade_pct"]).to_numpy() > GRADE_TOLERANCE_PCT),
     }
+
+
+def _overlap_s(means: StageMeans, spans: Sequence[Sequence[float]]) -> Floats:
+    """Of these stretches with the part of each stage that is averaged."""
+    from_s, to_s = (edge[:, None, None] for edge in means.window_s)
+    return np.diff(np.clip(np.reshape(spans, (-1, 2)), from_s, to_s)).sum(axis=(1, 2))
 
 
 def stage_notices(stages: pd.DataFrame, flags: Flags, analysis: Analysis) -> Iterator[Notice]:

@@ -196,6 +196,12 @@ def test_the_other_level_stretches_and_stages_outlast_one_that_is_contradicted(b
     )
 
 
+def test_a_stage_whose_level_the_analysis_refused_is_scored_and_disagrees(walk):
+    analysis = gaitee.analyze(walk((40, 5, 0), (40, 4, 15), ideal=True, rate_hz=100).recording, level="all")
+    stages = gaitee.validate(analysis, table([(40, 5, 0), (40, 4, 0)])).stages
+    assert stages["flags"].tolist() == ["calibration", "grade_disagrees"]
+
+
 def test_a_level_stretch_loses_the_time_in_which_the_deck_rises(walk):
     stages = [(40, 5, 0), (40, 5, 10)]
     stated = gaitee.analyze(walk(*stages, ideal=True, rate_hz=100).recording, level=[(5, 52)])
