@@ -18,6 +18,9 @@ from gaitee.treadmill.program import Program
 SHUFFLING_SHARE = 0.2
 # But on a belt that barely moves, strides take this many times as long as usual, and still cover this much.
 CRAWLING_RATIO, CRAWLING_M = 1.3, 0.1
+# A stride below this share of the median of so many around it is on a belt that stops or starts. Between such
+# strides, a foot that is still for this long stands.
+STOPPING_SHARE, USUAL_STRIDES, SHORTEST_STAND_S = 0.6, 21, 0.7
 # Fewer strides than this between two pauses are steps on the deck, or off it, and take up no program.
 FEWEST_BOUT_STRIDES = 6
 # A belt stops, or comes up to speed, within this long. Until then each stride is below this share of the
@@ -66,14 +69,35 @@ def _shuffling(strides: pd.DataFrame, program: Program) -> pd.Series:
 
 def _bouts(strides: pd.DataFrame, shortest_stage_s: float) -> list[Span]:
     feet = [own for _, own in strides.groupby("foot")] if "foot" in strides else [strides]
-    found = [find_bouts(own["start_s"].to_numpy(), own["end_s"].to_numpy()) for own in feet]
     bouts = [
         (start_s, end_s)
-        for start_s, end_s in joined_spans(np.concatenate(found).tolist())
+        for start_s, end_s in joined_spans(bout for own in feet for bout in _bouts_of_foot(own))
         if end_s - start_s >= shortest_stage_s / 2
         or max(own["start_s"].between(start_s, end_s, "left").sum() for own in feet) >= FEWEST_BOUT_STRIDES
     ]
     return bouts or [(strides["start_s"].min(), strides["end_s"].max())]
+
+
+def _bouts_of_foot(strides: pd.DataFrame) -> list[list[float]]:
+    """A belt that stops for a few seconds spends most of them slowing down and speeding up.
+
+    So the time of its slowest strides counts towards a pause, provided that the foot did come to stand.
+    """
+    start_s, end_s, speed_m_s = (
+        strides["start_s"].to_numpy(),
+        strides["end_s"].to_numpy(),
+        strides["speed_m_s"],
+    )
+    usual_m_s = speed_m_s.rolling(USUAL_STRIDES, center=True, min_periods=1).median()
+    brisk = (speed_m_s >= STOPPING_SHARE * usual_m_s).to_numpy()
+    edges_s, stood_s = find_bouts(start_s, end_s).ravel().tolist(), start_s[1:] - end_s[:-1]
+    for before, after in pairwise(find_bouts(start_s[brisk], end_s[brisk])):
+        between = (end_s[:-1] >= before[1]) & (start_s[1:] <= after[0])
+        k = np.argmax(stood_s * between)
+        known = any(before[1] <= at_s <= after[0] for at_s in edges_s)
+        if between[k] and stood_s[k] >= SHORTEST_STAND_S and not known:
+            edges_s += [end_s[k], start_s[k + 1]]
+    return np.sort(edges_s).reshape(-1, 2).tolist()
 
 
 def _pause(whole: Analysis, strides: pd.DataFrame, before: Span, after: Span) -> Pause:
@@ -105,7 +129,7 @@ def _seen(whole: Analysis, pause: Span, bout: Span) -> bool:
     known = timeline[timeline["state"] != MISSING]
     # Between two gaps that lie close together, the part of a stride counts as rest.
     longest_s = (known["end_s"].clip(*pause) - known["start_s"].clip(*pause)).max()
-    if longest_s >= SHORTEST_SEEN_S:
+    if longest_s >= min(SHORTEST_SEEN_S, (pause[1] - pause[0]) / 2):
         return True
     walking = bout[0], min(bout[1], bout[0] + BELT_CHANGE_S)
     for foot in feet_of(whole):

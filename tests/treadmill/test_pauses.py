@@ -171,6 +171,14 @@ def test_a_part_is_warned_of_a_pause_that_it_holds_and_follows_one_that_it_does_
         assert each.summary["kcal_error_pct"] == pytest.approx(0, abs=2)
 
 
+@pytest.mark.parametrize("km_h", [4.5, 10])
+def test_a_belt_that_stops_for_5_s_hardly_stands_and_is_still_found(walk, km_h):
+    rows = (25, km_h - 1, 0), (15, km_h, 0), (5, 0, 0), (15, km_h, 0), (25, km_h + 1, 0)
+    analysis = gaitee.analyze(walk(*rows, ideal=True, rate_hz=100, offset_s=5).recording)
+    validation = gaitee.validate(analysis, table([rows[0], (30, km_h, 0), rows[-1]]))
+    assert told(validation) == [([2], "stopped", pytest.approx(5, abs=1.5))]
+
+
 def test_a_belt_that_stood_for_20_s_in_real_walking(shared):
     folder = shared / "cases" / "more"
     analysis = gaitee.analyze(folder / "paused_20s.csv.gz", mass_kg=70)
