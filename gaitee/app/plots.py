@@ -62,16 +62,16 @@ def _speeds(strides: pd.DataFrame) -> Drawn:
 
 
 def _program(trial: Trial, factor: float) -> Drawn | None:
-    """A point at each stage's start and one at its end, which differ on a ramp."""
+    """A point at each stage's start and one at its end, which differ on a ramp. A pause cuts its stage."""
     if not trial.validation:
         return None
-    stages, program = trial.validation.stages, trial.validation.program
+    line = trial.validation.run.settings_line(trial.validation.stages["set_vo2_ml_kg_min"].to_numpy())
     return {
         "offset_s": trial.validation.summary["offset_s"],
-        "time_s": _listed(stages[["start_s", "end_s"]].to_numpy()),
-        "speed": _listed(3.6 * program.speed_ends_m_s.T),
-        "grade": _listed(program.grade_ends_pct.T),
-        "energy": _listed(np.repeat(factor * stages["set_vo2_ml_kg_min"].to_numpy(), 2)),
+        "time_s": _listed(line.time_s),
+        "speed": _listed(3.6 * line.speed_m_s),
+        "grade": _listed(line.grade_pct),
+        "energy": _listed(factor * line.of_stages),
     }
 
 

@@ -20,10 +20,11 @@ LONGEST_LABEL = 14
 
 
 def bland_altman(stages: pd.DataFrame, scores: Mapping[str, Agreement]) -> Figure:
-    """`stages` are the scored ones; with a `subject` column, each subject has a marker."""
-    figure, panels = new_figure(1, len(SCORED), height_in=3.9 if "subject" in stages else 3.3)
-    for axes, (quantity, (name, unit, _)) in zip(panels, SCORED.items(), strict=True):
-        measured, setting = stages[quantity], stages[f"set_{quantity}"]
+    """`stages` are from `scored_values`; with a `subject` column, each subject has a marker."""
+    figure, panels = _panels(stages)
+    for quantity, axes in panels.items():
+        (name, unit, _), measured = SCORED[quantity], stages[quantity]
+        setting = stages[f"set_{quantity}"].where(measured.notna())
         # Against the mean of both, the errors at one setting would lie on a rising line by construction.
         constant = setting.nunique() == 1
         _scatter(axes, stages, stages["stage"] if constant else setting, measured - setting)
@@ -36,17 +37,18 @@ def bland_altman(stages: pd.DataFrame, scores: Mapping[str, Agreement]) -> Figur
         axes.locator_params(nbins=5)
         if constant:
             axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
-        across = f"Stage (all set to {setting.iloc[0]:.3g} {unit})" if constant else f"Setting ({unit})"
+        across = f"Stage (all set to {setting.max():.3g} {unit})" if constant else f"Setting ({unit})"
         axes.set(title=name, xlabel=across, ylabel=f"Sensor − setting\n({error_unit(unit)})")
-    _subject_legend(figure, panels[0])
+    _subject_legend(figure, panels["speed_km_h"])
     return figure
 
 
 def against_settings(stages: pd.DataFrame, fit: Line | None = None) -> Figure:
     """`fit` is the regression of the oxygen demand from the sensor on that from the settings."""
-    figure, panels = new_figure(1, len(SCORED), height_in=3.9 if "subject" in stages else 3.3)
-    for axes, (quantity, (name, unit, _)) in zip(panels, SCORED.items(), strict=True):
-        measured, setting = stages[quantity], stages[f"set_{quantity}"]
+    figure, panels = _panels(stages)
+    for quantity, axes in panels.items():
+        (name, unit, _), measured = SCORED[quantity], stages[quantity]
+        setting = stages[f"set_{quantity}"].where(measured.notna())
         _scatter(axes, stages, setting, measured)
         low, high = min(measured.min(), setting.min()), max(measured.max(), setting.max())
         ends = np.array([low, high]) + max(0.08 * (high - low), 0.2) * np.array([-1, 1])
@@ -55,7 +57,7 @@ def against_settings(stages: pd.DataFrame, fit: Line | None = None) -> Figure:
             axes.plot(ends, fit["intercept"] + fit["slope"] * ends, "--", color=VERMILION, lw=1.2, zorder=1)
         axes.locator_params(nbins=5)
         axes.set(title=name, xlabel=f"Setting ({unit})", ylabel=f"Sensor ({unit})", xlim=ends, ylim=ends)
-    _subject_legend(figure, panels[0])
+    _subject_legend(figure, panels["speed_km_h"])
     return figure
 
 
@@ -68,7 +70,8 @@ def score_table(title: str, rows: list[list[str]]) -> list[list[str]]:
 def score_rows(scores: Mapping[str, Agreement]) -> Iterator[list[str]]:
     """Under the header: quantity, n, bias, RMSE, limits of agreement."""
     for quantity, (name, unit, decimals) in SCORED.items():
-        yield score_row(f"{name} ({error_unit(unit)})", scores[quantity], decimals)
+        if scores[quantity]["n"]:
+            yield score_row(f"{name} ({error_unit(unit)})", scores[quantity], decimals)
 
 
 def score_row(label: str, score: Agreement, decimals: int) -> list[str]:
@@ -80,6 +83,13 @@ def score_row(label: str, score: Agreement, decimals: int) -> list[str]:
         number(score["rmse"], decimals),
         limits,
     ]
+
+
+def _panels(stages: pd.DataFrame) -> tuple[Figure, dict[str, Axes]]:
+    """One for each quantity that is scored in any stage."""
+    shown = [quantity for quantity in SCORED if stages[quantity].notna().any()]
+    figure, panels = new_figure(1, len(shown), height_in=3.9 if "subject" in stages else 3.3)
+    return figure, dict(zip(shown, panels, strict=True))
 
 
 def _scatter(axes: Axes, stages: pd.DataFrame, x: pd.Series, y: pd.Series) -> None:

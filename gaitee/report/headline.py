@@ -288,9 +288,13 @@ def _two_feet(summary: TrialSummary) -> Iterator[tuple[str, str]]:
 def _comparisons(trial: Trial) -> Iterator[tuple[str, str]]:
     if trial.validation:
         scores = trial.validation.summary
-        yield "Protocol", f"{scores['stages_scored']} of {scores['stages']} stages scored"
+        for_speed = scores["agreement"]["speed_km_h"]["n"]
+        more = f", {for_speed} for speed" * (for_speed > scores["stages_scored"])
+        yield "Protocol", f"{scores['stages_scored']} of {scores['stages']} stages scored{more}"
         yield "  start", f"at {number(scores['offset_s'])} s ({scores['offset_source']})"
-        for quantity, (name, unit, decimals) in SCORED.items() if scores["stages_scored"] else ():
+        for quantity, (name, unit, decimals) in SCORED.items():
+            if not scores["agreement"][quantity]["n"]:
+                continue
             yield (
                 f"  {name.lower()}",
                 f"{_errors(scores['agreement'][quantity], decimals)} {error_unit(unit)}",

@@ -165,11 +165,13 @@ def _comparisons(trial: Trial) -> Iterator[str]:
         scores = trial.validation.summary
         how = "found from the measured speed and grade" if scores["offset_source"] == "found" else "given"
         yield f"The protocol's start, {scores['offset_s']:g} s into the recording, was {how}."
-        if scores["stages_scored"]:
+        if scores["agreement"]["speed_km_h"]["n"]:
             yield STAGE_MEANS
+        if scores["interruptions"]:
+            yield "Pauses were left out, with the belt's slowing down and speeding up around them."
         if level := scores["level_stages"]:
             stages = f"Stages {listed(level)}" if len(level) > 1 else f"Stage {level[0]}"
-            yield f"{stages} served as the level reference and did not enter the scores."
+            yield f"{stages} served as the level reference and entered only the scores of speed."
     if trial.cart:
         cart = trial.cart.summary
         yield (

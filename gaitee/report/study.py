@@ -14,6 +14,7 @@ from gaitee.report.methods import study_methods
 from gaitee.report.page import render
 from gaitee.report.study_tables import group_table, shown_labels, walk_names, walk_tables, warning_rows
 from gaitee.report.text import counted, number, span
+from gaitee.treadmill.validation import scored_values
 from gaitee.trial.result import StudySummary, TrialSummary
 
 # Climb and descent as a share of the distance, below which a walk counts as level for the choice of equation.
@@ -21,9 +22,8 @@ NEARLY_LEVEL = 0.02
 
 
 def draw(stages: pd.DataFrame, summary: StudySummary) -> dict[str, Figure]:
-    if stages.empty or not stages["scored"].any():
+    if stages.empty or (scored := scored_values(stages)).empty:
         return {}
-    scored = stages[stages["scored"]]
     return {
         "bland_altman": bland_altman(scored, summary["agreement"] or {}),
         "against_settings": against_settings(scored),

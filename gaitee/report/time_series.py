@@ -204,14 +204,14 @@ def _each_stride(axes: Axes, trial: Trial, clock: TimeAxis, values: pd.Series) -
 def _program_steps(
     axes: Axes, validation: Validation, clock: TimeAxis, quantity: str, factor: float = 1.0
 ) -> None:
-    stages, program = validation.stages, validation.program
-    edges = np.append(stages["start_s"], stages["end_s"].iloc[-1]) / clock.unit_s
-    ends = {"speed_km_h": 3.6 * program.speed_ends_m_s, "grade_pct": program.grade_ends_pct}
+    line = validation.run.settings_line(validation.stages[f"set_{quantity}"].to_numpy())
+    edges = np.append(line.time_s[:, 0], line.time_s[-1, 1]) / clock.unit_s
+    ends = {"speed_km_h": 3.6 * line.speed_m_s, "grade_pct": line.grade_pct}
     style: dict[str, Any] = {"color": BLACK, "lw": 1, "label": "From the settings", "zorder": 3}
-    if program.ramps.any() and quantity in ends:
-        axes.plot(np.repeat(edges, 2)[1:-1], ends[quantity].T.ravel(), **style)
+    if validation.program.ramps.any() and quantity in ends:
+        axes.plot(line.time_s.ravel() / clock.unit_s, ends[quantity].ravel(), **style)
     else:
-        axes.stairs(factor * stages[f"set_{quantity}"].to_numpy(), edges, baseline=None, **style)
+        axes.stairs(factor * line.of_stages[:, 0], edges, baseline=None, **style)
 
 
 def _widen(axes: Axes, least_span: float) -> None:

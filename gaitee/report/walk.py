@@ -21,6 +21,7 @@ from gaitee.report.page import render
 from gaitee.report.style import GREY
 from gaitee.report.text import clock, number, span
 from gaitee.report.treadmill import cart_section, validation_section
+from gaitee.treadmill.validation import scored_values
 from gaitee.trial.result import Trial
 
 if TYPE_CHECKING:
@@ -86,8 +87,8 @@ def draw(trial: Trial) -> dict[str, Figure]:
             drawn["walked_path"] = gait.path_from_above(trial)
     else:
         drawn["signals"] = time_series.signals(trial)
-    if trial.validation and trial.validation.summary["stages_scored"]:
-        stages, scores = trial.validation.stages.query("scored"), trial.validation.summary
+    if trial.validation and len(stages := scored_values(trial.validation.stages)):
+        scores = trial.validation.summary
         drawn["bland_altman"] = bland_altman(stages, scores["agreement"])
         drawn["against_settings"] = against_settings(stages, scores["vo2_regression"])
     if trial.cart:

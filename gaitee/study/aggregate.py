@@ -22,6 +22,7 @@ from gaitee.report.headline import SCORED
 from gaitee.study.doubts import doubt_notices, walks_by_doubt
 from gaitee.study.groups import by_group
 from gaitee.study.sheet import SheetRow, StudySheet
+from gaitee.treadmill.validation import scored_values
 from gaitee.trial.result import Failure, StudySummary, TrialSummary
 from gaitee.workflows.write_results import GAIT, STAGES, VALIDATION
 
@@ -187,7 +188,7 @@ def _stacked(name: str, done: pd.DataFrame, folder: Path, grouped_by: Sequence[s
 
 
 def _pool(stages: pd.DataFrame, results: pd.DataFrame) -> dict[str, PooledAgreement]:
-    scored = stages[stages["scored"]]
+    scored = scored_values(stages)
     scores = {
         name: pooled_agreement(scored[name], scored[f"set_{name}"], subjects_of(scored)) for name in SCORED
     }

@@ -75,12 +75,6 @@ def align_program(
     return Alignment(found_s, _rival_s(fits, best, search.offsets_s), holds)
 
 
-def find_offset(timeline: pd.DataFrame, program: Program) -> tuple[float, float | None]:
-    """The offset and its rival, if the program's clock is taken to run through every pause."""
-    last_s = timeline["end_s"][timeline["speed_m_s"] > 0].max()
-    return align_program(timeline, Walking(Pause(0, 0, 0, 0, False), [], last_s, last_s), program)[:2]
-
-
 class _Placing(NamedTuple):
     """One way to lay the program on the recording."""
 

@@ -105,7 +105,7 @@ def compare_cart(
         )
 
     if isinstance(result, Validation):
-        stages = _with_steady_means(result.stages[["stage", "start_s", "end_s"]], rows, analysis)
+        stages = _with_steady_means(result.run.unbroken(), rows, analysis)
         held = at_one_setting(result)
         stages = stages.assign(steady=stages["steady"] & held, name=result.stages["name"])
     else:

@@ -26,10 +26,11 @@ from gaitee.files.tables.table import Table, TableSource, read_table
 from gaitee.learn.rows import listing
 from gaitee.treadmill.cart_comparison import cart_intervals, compare_cart
 from gaitee.treadmill.program import Program, program_of_cart
+from gaitee.treadmill.program_run import ProgramRun, find_run
 from gaitee.treadmill.validation import at_one_setting, validate
 from gaitee.treadmill.walk_stages import stages_of_walk
 from gaitee.workflows.energy_table import stated_stages
-from gaitee.workflows.features import held_stages, measurement_notices
+from gaitee.workflows.features import measurement_notices
 
 # Rows this close in time are a cart's breaths or intervals, and no stage means.
 LONGEST_INTERVAL_S, FEWEST_INTERVALS = 60.0, 6
@@ -234,13 +235,15 @@ def _recorded(
     notices = as_notices(compared.summary["warnings"])
 
     found = stages_of_walk(analysis)
-    stages = _belt_stages(gas, compared.summary["offset_s"])
+    stages = _belt_stages(gas, compared.summary["offset_s"], analysis)
     if program is not None:
         validation = validate(analysis, program, offset_s=offset_s)
         notices += as_notices(validation.summary["warnings"])
         settings = validation.stages[at_one_setting(validation)]
-        stages = settings[["start_s", "end_s"]].assign(
-            speed_m_s=settings["set_speed_km_h"] / 3.6, grade_pct=settings["set_grade_pct"]
+        stages = (
+            validation.run.unbroken()
+            .loc[settings.index, ["start_s", "end_s"]]
+            .assign(speed_m_s=settings["set_speed_km_h"] / 3.6, grade_pct=settings["set_grade_pct"])
         )
     if stages is None or not (program is not None or "grade_pct" in gas):
         notices += measurement_notices(analysis)  # the sensor's own errors then go into the model
@@ -278,11 +281,12 @@ def _gas(cart: TableSource, given: Person) -> tuple[pd.DataFrame, float]:
     return gas, mass_kg
 
 
-def _belt_stages(gas: pd.DataFrame, offset_s: float) -> pd.DataFrame | None:
+def _belt_stages(gas: pd.DataFrame, offset_s: float, foot: Analysis | None = None) -> pd.DataFrame | None:
     """Without a grade where the cart logs none."""
     if (belt := program_of_cart(gas)) is None:
         return None
-    stages = held_stages(belt, offset_s).rename(columns=lambda column: column.removeprefix("set_"))
+    run = ProgramRun(belt, offset_s) if foot is None or foot.strides.empty else find_run(foot, belt, offset_s)
+    stages = run.held_stages().rename(columns=lambda column: column.removeprefix("set_"))
     return stages if "grade_pct" in gas else stages.drop(columns="grade_pct")
 
 

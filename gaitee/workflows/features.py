@@ -26,9 +26,10 @@ from gaitee.learn.features import AXES, SAMPLE_FEATURES, feature_notices, in_bod
 from gaitee.learn.rows import BODY_MEASURES, PERSON_COLUMNS, column_key
 from gaitee.learn.target import Target
 from gaitee.learn.windows import FOOT, Windowing, choose_sets
-from gaitee.treadmill.alignment import find_offset
 from gaitee.treadmill.cart_comparison import cart_intervals, compare_cart
 from gaitee.treadmill.program import Program, program_of_cart, read_program
+from gaitee.treadmill.program_run import ProgramRun, find_run
+from gaitee.treadmill.run_notices import run_notices
 
 # A window counts if the foot walked, and the cart measured, for this share of it.
 LEAST_WALKED, LEAST_MEASURED = 0.95, 0.8
@@ -139,21 +140,24 @@ class _FeatureSession:
             )
         self.readings = cart_intervals(gas, mass_kg, self.person.kcal_per_litre)
         self.readings[["start_s", "end_s"]] += offset_s
-        belt = program_of_cart(gas)
-        self.stages = found if belt is None else held_stages(belt, offset_s)
+        self.stages = found
+        if (belt := program_of_cart(gas)) is not None:
+            self._take_stages(belt, offset_s)
 
     def add_program(self, program: Program, offset_s: float | None) -> None:
         self.notices += program.notices
-        if offset_s is None and self.foot is not None:
-            offset_s, rival_s = find_offset(self.foot.timeline, program)
-            if rival_s is not None:
-                doubt = f"{program.name} is taken to start at {offset_s:g} s, but {rival_s:g} s fits too."
-                self.notices.append(
-                    Notice("offset_ambiguous", say("{} Give the time {with offset_s}.", doubt))
-                )
-        if offset_s is None:
+        if offset_s is None and (self.foot is None or self.foot.strides.empty):
             offset_s = self._start_s(Clock(program.name, None, program.edges_s[-1]), "offset_s")
-        self.stages = held_stages(program, offset_s)
+        self._take_stages(program, offset_s)
+
+    def _take_stages(self, program: Program, offset_s: float | None) -> None:
+        """Only a foot shows pauses, and the program's start if that is not given."""
+        if self.foot is None or self.foot.strides.empty:
+            run = ProgramRun(program, offset_s or 0.0)
+        else:
+            run = find_run(self.foot, program, offset_s)
+        self.notices += run_notices(run, (0.0, self.lead.duration_s), self.lead.name)
+        self.stages = run.held_stages()
 
     def table(
         self, windowing: Windowing, axes: Mapping[str, str | None], subject: str | None
@@ -234,15 +238,6 @@ class _FeatureSession:
             count = f"{len(table) - len(kept)} of the {len(table)} windows of {self.lead.name}"
             self.notices.append(Notice("windows_dropped", f"{count} lack {causes}, and are left out."))
         return kept
-
-
-def held_stages(program: Program, offset_s: float) -> pd.DataFrame:
-    """The stages and their settings on the recording's clock. A ramp has no steady state, and is left out."""
-    edges_s = program.edges_s + offset_s
-    stages = pd.DataFrame(
-        {"stage": np.arange(1, len(program) + 1), "start_s": edges_s[:-1], "end_s": edges_s[1:]}
-    )
-    return stages.assign(set_speed_m_s=program.speed_m_s, set_grade_pct=program.grade_pct)[~program.ramps]
 
 
 def measurement_notices(foot: Analysis) -> list[Notice]:

@@ -198,3 +198,31 @@ def test_a_real_belts_stop_and_start_under_two_feet(shared, stopped):
         ([1], "stopped" if stopped else "ran on", pytest.approx(29.7 * stopped, abs=2))
     ]
     assert pauses.is_right(test, validation)
+
+
+def test_a_cart_a_personal_model_and_the_plots_follow_a_paused_belt(walk):
+    from gaitee.app.plots import _program
+    from gaitee.trial.result import Trial
+
+    stages = [(200, 3.6, 0), (200, 6, 0)]
+    rows = (170, 3.6, 0), (25, 0, 0), (30, 3.6, 0), (100, 6, 0), (40, 0, 0), (100, 6, 0)
+    analysis = gaitee.analyze(walk(*rows, ideal=True, rate_hz=60).recording, mass_kg=70, level="all")
+    uptake = analysis.uptake()
+    cart = pd.DataFrame({"time_s": uptake["time_s"], "vo2_ml_min": 70 * uptake["uptake_ml_kg_min"]})
+    validation = gaitee.validate(analysis, table(stages))
+
+    read = gaitee.compare_cart(validation, cart, offset_s=0).stages
+    assert read["steady"].tolist() == [True, False]
+    assert (read["end_s"][0], read["speed_km_h"][0]) == (
+        pytest.approx(170, abs=2),
+        pytest.approx(3.6, abs=0.05),
+    )
+    given = {"cart": cart, "cart_offset_s": 0, "program": table(stages)}
+    (stage,) = gaitee.calibrate_energy(analysis, **given).stages
+    assert stage.vo2_ml_kg_min == pytest.approx(9.5, rel=0.04)
+    windows = gaitee.features(analysis.recording, "foot", window_s=20, mass_kg=70, **given)
+    assert windows["end_s"].tolist() == pytest.approx([150, 170], abs=2)
+
+    drawn = _program(Trial.of(validation), 1.0)
+    assert drawn["speed"][::2] == [3.6, None, 3.6, 6, None, 6]
+    assert drawn["time_s"][::2] == pytest.approx([0, 170, 197, 225, 325, 367], abs=2.5)

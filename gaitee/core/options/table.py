@@ -130,7 +130,7 @@ class WalkOptions:
         needs="program", label="Transition")
     level_stage: int | tuple[int, ...] | str | None = _row(
         "program", "--level-stage N|all", kinds.STAGES,
-        "A level stage to take as the level reference, and leave unscored. Repeatable.",
+        "A level stage to take as the level reference; only its speed is scored. Repeatable.",
         needs="program", label="Level stages", headers="level stage, level stages")
     stop_s: float | None = _row(
         "program", "--stop S", SECONDS, "How far into the program the test was stopped.",
