@@ -37,7 +37,7 @@ class _ClaimedStart(NamedTuple):
 
     seconds: float
     evidence: Evidence | None
-    stamped: bool = False
+    is_stamped: bool = False
 
 
 def judge_clock(feet: Sequence[Foot], given_s: float | None, stated: bool | None) -> FeetClock:
@@ -95,13 +95,13 @@ def _check_given(first: Recording, second: Recording, given_s: float | None) -> 
 def _claim_of_files(first: Recording, second: Recording) -> _ClaimedStart:
     a, b = first.origin, second.origin
     if a and b and a.table and a.table == b.table and _overlap(first, second, b.first_s - a.first_s):
-        return _ClaimedStart(round(b.first_s - a.first_s, 6), "one file", stamped=True)
+        return _ClaimedStart(round(b.first_s - a.first_s, 6), "one file", is_stamped=True)
     stamped_s = seconds_after(second.start_time, first.start_time)
     if stamped_s is not None and _overlap(first, second, stamped_s):
         if any(each.start_time and each.start_time.microsecond for each in (first, second)):
-            return _ClaimedStart(stamped_s, "stamps", stamped=True)
+            return _ClaimedStart(stamped_s, "stamps", is_stamped=True)
         if stamped_s:
-            return _ClaimedStart(stamped_s, None, stamped=True)
+            return _ClaimedStart(stamped_s, None, is_stamped=True)
     return _ClaimedStart(
         0.0, "length" if abs(first.duration_s - second.duration_s) <= SAME_LENGTH_S else None
     )
@@ -117,7 +117,7 @@ def _claim_of_device(first: Analysis, second: Analysis) -> _ClaimedStart | None:
         match = match_strides(first, second, apart_s)
         if not (match and match.in_step and abs(apart_s - match.lag_s) <= _leeway_s(first, second, match)):
             return None
-    return _ClaimedStart(apart_s, "stamps", stamped=True)
+    return _ClaimedStart(apart_s, "stamps", is_stamped=True)
 
 
 def _leeway_s(first: Analysis, second: Analysis, match: Match) -> float:
@@ -188,7 +188,7 @@ def _offset_notices(
             + say("Check {feet_offset_s} and its sign, or leave it out."),
         )
         return
-    stamps = f", though their time stamps say {start(claim.seconds)} it" if claim.stamped else ""
+    stamps = f", though their time stamps say {start(claim.seconds)} it" if claim.is_stamped else ""
     yield Notice(
         "feet_offset",
         f"{found}{stamps}. Times count from the earlier start. That is too coarse for step timing. "
