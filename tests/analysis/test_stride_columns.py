@@ -24,8 +24,9 @@ def test_stride_time_and_stance_are_those_of_the_simulated_foot(simulated):
     )
 
 
-def test_the_sds_of_speed_and_grade_are_those_of_strides_drawn_with_the_filters_errors(walks):
-    analysis = gaitee.analyze(walks.load("madlab/stairs_up_left"), level="all")
+@pytest.mark.parametrize("name", ["madlab/stairs_up_left", "madlab/mocap_walk_left"])
+def test_the_sds_of_speed_and_grade_are_those_of_strides_drawn_with_the_filters_errors(walks, name):
+    analysis = gaitee.analyze(walks.load(name), level="all")
     table, found = analysis.strides, analysis.track.strides
     normal = np.random.default_rng(0).normal(size=(3, 20_000, len(table)))
     horizontal_m = table["horizontal_m"].to_numpy() + found.horizontal_sd_m * normal[0]
@@ -34,18 +35,19 @@ def test_the_sds_of_speed_and_grade_are_those_of_strides_drawn_with_the_filters_
     np.testing.assert_allclose(
         table["speed_sd_m_s"], length_m.std(axis=0) / table["stride_time_s"], rtol=0.03
     )
-    # Strides that are stated to be level share next to no error.
-    level = ~table["flags"].str.contains("stairs").to_numpy()
-    drawn_pct = np.std(100 * rise_m / horizontal_m, axis=0)
-    np.testing.assert_allclose(table["grade_sd_pct"][level], drawn_pct[level], rtol=0.05)
+    if "stairs" not in name:  # strides that are stated to be level share next to no error
+        np.testing.assert_allclose(
+            table["grade_sd_pct"], np.std(100 * rise_m / horizontal_m, axis=0), rtol=0.05
+        )
 
 
-def test_a_part_and_its_level_stretch_are_recorded_in_seconds(simulated):
-    summary = gaitee.analyze(simulated.recording, level="all", start_s=0.5, end_s=20).summary
+def test_a_part_and_its_level_stretch_are_recorded_in_seconds(walk):
+    gentle = walk((30, 3, 3), ideal=True, offset_s=2).recording
+    summary = gaitee.analyze(gentle, level="all", start_s=0.5, end_s=20).summary
     assert [summary["settings"][key] for key in ("start_s", "end_s")] == [0.5, 20]
     assert summary["level"]["spans_s"] == [[0.5, 20]]
     level = summary["level"]
-    assert (level["removed_pct"], level["referenced_pct"]) == pytest.approx((10, 100), abs=0.5)
+    assert (level["removed_pct"], level["referenced_pct"]) == pytest.approx((3, 100), abs=0.5)
 
 
 def test_the_long_cycles_of_a_slow_walk_are_no_hesitations(walk):
