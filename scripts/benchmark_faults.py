@@ -180,7 +180,7 @@ def lab_faults(topics: Sequence[str]) -> None:
     kinds: dict[str, list[Case]] = {}
     for topic in topics:
         for case in import_module(f"lab_faults.{topic}").cases():
-            kinds.setdefault(case.kind, []).append(case)
+            kinds.setdefault(case.kind[0].upper() + case.kind[1:], []).append(case)
     rows, failures = [], []
     for kind, cases in kinds.items():
         faulty, sound = ([each for each in cases if each.sound == wanted] for wanted in (False, True))
