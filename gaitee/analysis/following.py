@@ -41,9 +41,11 @@ def follow(recording: Recording, settings: Settings, progress: Progress | None) 
     if walked is None:
         return mended, tracked.take(slice(0, 0))
     again = correct_sensor_faults(recording, walked)
-    if again.notices == mended.notices and (index_in(walked, tracked.strides.start) >= 0).all():
-        return mended, tracked
-    return again, tracked_in(again, walked)
+    if again.notices != mended.notices:
+        tracked = tracked_in(again)
+    walked = _walked(tracked, recording)
+    by_accident = index_in(walked, tracked.strides.start) < 0
+    return again, tracked_in(again, walked) if by_accident.any() else tracked
 
 
 def is_off_foot(spans: Spans, rate_hz: float) -> bool:

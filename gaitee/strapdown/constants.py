@@ -33,13 +33,13 @@ class Mountings(NamedTuple):
     """A sensor that is put on anew within a recording: detection/mountings.py."""
 
     # A steep slope or a change of gait turns what is seen of the mounting by less than this, 40°.
-    apart_rad: float = chosen(0.7, moves="tests")
+    apart_rad: float = chosen(0.7, moves="faults")
     # So many strides on each side of a break are compared, which outweighs a turn.
     reach_strides: int = chosen(12, moves="tests")
     # Fewer than this may be a step to the side.
     fewest_strides: int = chosen(6, moves="tests")
     # A direction counts if the strides' unit vectors have a mean this long. A dragged foot's axis has not.
-    agreeing_share: float = chosen(0.75, moves="tests")
+    agreeing_share: float = chosen(0.75, moves="faults")
     # Each move and each foot-flat is looked at in so many places.
     points: int = numerical(8)
 

@@ -9,6 +9,7 @@ from lab_faults import beside
 
 import gaitee
 from gaitee.analysis.pipeline import trim
+from gaitee.strapdown.detection.mountings import find_remountings
 
 
 def codes(analysis):
@@ -82,12 +83,27 @@ def test_a_fault_of_the_sensor_is_found_from_the_walk_beside_cycling(short):
     )
 
 
+def test_a_walk_and_a_run_with_reversed_axes_are_both_kept_beside_cycling(walk):
+    sound = walk((30, 5, 0), (30, 10, 0), offset_s=3, rate_hz=200, seed=5).recording
+    both = beside.joined(sound, beside.cycling(sound, 30, 60))
+    spoilt = gaitee.analyze(gaitee.Recording(both.acc, -both.gyr, both.rate_hz))
+    assert spoilt.summary["strides"] == pytest.approx(gaitee.analyze(sound).summary["strides"], abs=1)
+
+
 @pytest.mark.parametrize("axis_deg", [(180, 0, 0), (0, 180, 0), (0, 0, 180), (0, 60, 0)])
 def test_a_sensor_that_is_put_on_anew_is_measured_on_each_side_as_if_alone(short, axis_deg):
     alone = gaitee.analyze(short, level="off").strides
     both = gaitee.analyze(beside.joined(short, beside.turned(short, axis_deg)), level="off").strides
     for column in ("length_m", "stance_pct", "strike_angle_deg"):
         np.testing.assert_allclose(both[column][-20:-3], alone[column][-20:-3], rtol=0.03)
+
+
+@pytest.mark.parametrize(("counts", "cuts"), [((20, 4), []), ((20, 7), [20]), ((20, 14, 20), [20, 34])])
+def test_a_new_mounting_needs_a_few_strides_of_its_own(short, counts, cuts):
+    samples = gaitee.analyze(short).track.strides.samples[2:]
+    worn = beside.joined(*(beside.turned(short, (0, 70 * k, 0)) for k in range(len(counts))))
+    rows = np.vstack([samples[:count] + k * len(short) for k, count in enumerate(counts)])
+    assert find_remountings(worn.acc, worn.gyr, rows) == cuts
 
 
 def test_a_level_reference_across_two_mountings_is_warned(short):
@@ -99,8 +115,6 @@ def test_a_level_reference_across_two_mountings_is_warned(short):
 
 def test_no_real_recording_is_taken_for_remounted(walks):
     import pairs
-
-    from gaitee.strapdown.detection.mountings import find_remountings
 
     patients = [gaitee.analyze(each) for name in pairs.names("stroke") for each in pairs.load(name)]
     for each in [*map(walks.analysed, walks.index().index), *patients]:

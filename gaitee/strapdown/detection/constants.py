@@ -38,13 +38,13 @@ class Zupt(NamedTuple):
     # A move that takes longer is not a step.
     longest_move_s: float = chosen(3.0, FIRST_SETS, moves="felius gym incline parkinson qmt")
     # Unless the foot is surely down before and after it. A dragged foot takes 3.5 s of a cycle of 5 s.
-    longest_drag_s: float = chosen(5.0, moves="qmt stroke")
+    longest_drag_s: float = chosen(5.0, moves="faults")
     # And its mean activity is below this. A dragged foot's is 1; a livelier move holds several steps.
-    dragged_rad_s: float = chosen(1.7, moves="tests")
+    dragged_rad_s: float = chosen(1.7, moves="faults")
     # A step that takes longer than this is dragged.
     dragging_s: float = chosen(1.5, moves="pyshoe")
     # The flat foot of a shuffle is quieter than this, and one that waits on its toes is not.
-    trembling_rad_s: float = chosen(0.25, moves="stroke")
+    trembling_rad_s: float = chosen(0.25, moves="madlab")
     # A foot has stopped when this share of its top speed is left; drift accounts for less than that.
     stopped_share: float = chosen(0.5, FIRST_SETS, moves="all but madlab openshoe xio")
     # The velocity that an impact can hide between two samples, as a share of their second difference.
