@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, TypedDict
 import numpy as np
 
 from gaitee.calibrate.calibration import Calibration
-from gaitee.core.arrays import Bools, Floats, Ints
+from gaitee.core.arrays import Bools, Floats, Ints, rows_of
 from gaitee.core.errors import InputError
 from gaitee.core.messages import say
 from gaitee.core.options.level import ChosenLevel
@@ -106,7 +106,7 @@ def refer_to_level(
         of_pieces, of_points, of_loops = np.split(level_readings, np.cumsum([len(pieces), len(points.error)]))
         # Beside the user's word, loops are only a witness. They take its place where it proves wrong.
         closing = of_loops.all() and (not spans or not of_pieces.all())
-        kept_points = LevelPoints._make(field[of_points] for field in points)
+        kept_points = rows_of(points, of_points)
         return (
             np.where(np.append(of_pieces, True)[piece], span, -1),
             kept_points,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gaitee.core.arrays import Bools, Floats
+from gaitee.core.arrays import Bools, Floats, unit_vectors
 from gaitee.grade.level_points import GradeStrides
 from gaitee.strapdown.strides import Strides
 
@@ -32,12 +32,12 @@ def mounting_of(strides: Strides, stairs: Bools) -> Mounting:
     # The foot lies as the ground does, and so along its travel. The treads of stairs are level.
     slope = np.where(stairs | strides.rise_unknown, 0.0, strides.rise_m / strides.horizontal_m)
     running = bool(strides.running.mean() > 0.5)
-    sole_ups = _unit(strides.up - slope[:, None] * strides.forward)
-    sole_up = _unit(np.median(sole_ups[strides.running == running], axis=0))
+    sole_ups = unit_vectors(strides.up - slope[:, None] * strides.forward)
+    sole_up = unit_vectors(np.median(sole_ups[strides.running == running], axis=0))
     # In a curve the foot points to one side of its travel at the start, and to the other at the end.
-    forward = _unit(strides.forward + strides.forward_at_end)
+    forward = unit_vectors(strides.forward + strides.forward_at_end)
     across = np.cross(sole_up, np.average(forward, axis=0, weights=strides.horizontal_m))
-    return Mounting(_unit(across), sole_up, running, bool(np.linalg.norm(across) > FORWARD_SHARE))
+    return Mounting(unit_vectors(across), sole_up, running, bool(np.linalg.norm(across) > FORWARD_SHARE))
 
 
 def pitched_against(mounting: Mounting | None, strides: Strides, walk: GradeStrides) -> GradeStrides:
@@ -53,10 +53,6 @@ def moved_deg(one: Mounting, other: Mounting) -> float | None:
     tilt_deg = 0.0 if one.sole_up is None or other.sole_up is None else _angle_deg(one.sole_up, other.sole_up)
     same_tilt_deg = SAME_TILT_DEG + RUNNING_TILT_DEG * (one.running or other.running)
     return max(axis_deg, tilt_deg) if axis_deg > SAME_AXIS_DEG or tilt_deg > same_tilt_deg else None
-
-
-def _unit(vectors: Floats) -> Floats:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-12)
 
 
 def _angle_deg(one: Floats, other: Floats) -> float:

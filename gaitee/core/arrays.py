@@ -26,6 +26,11 @@ def index_in(spans: Ints, samples: Ints) -> Ints:
     return np.where(samples < np.append(spans[:, 1], 0)[index], index, -1)
 
 
-def rows_of(table: Table, rows: slice) -> Table:
+def rows_of(table: Table, rows: Bools | Ints | slice) -> Table:
     """Of a named tuple whose fields are all arrays with a row for each item."""
     return type(table)(*(field[rows] for field in table))
+
+
+def unit_vectors(vectors: Floats) -> Floats:
+    """Along the last axis. A vector of no length stays so."""
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-12)

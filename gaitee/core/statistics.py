@@ -152,3 +152,11 @@ def pooled_agreement(measured: "Series", reference: "Series", subject: "Series")
         "bias_low": bias - margin,
         "bias_high": bias + margin,
     }
+
+
+def scatter_sd(values: Floats) -> float:
+    """From the steps between neighbours, so that a trend or an outlier adds little.
+
+    Two draws of a normal variable differ by a median of 0.954 SDs.
+    """
+    return float(np.median(np.abs(np.diff(values)))) / 0.954

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gaitee.core.arrays import Bools, Floats, Ints
+from gaitee.core.arrays import Bools, Floats, Ints, rows_of
 from gaitee.strapdown.detection import gait_events
 from gaitee.strapdown.detection.zupt import END, START
 from gaitee.strapdown.eskf import smoother
@@ -60,7 +60,7 @@ class Strides(NamedTuple):
         return self.samples[:, [START, END]]
 
     def take(self, rows: Bools | Ints | slice) -> "Strides":
-        return Strides._make(field[rows] for field in self)
+        return rows_of(self, rows)
 
 
 def name_fields(

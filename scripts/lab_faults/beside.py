@@ -39,13 +39,6 @@ def carried(walk: gaitee.Recording, seconds: float) -> gaitee.Recording:
     return _sensed(walk, 0.1 * _wander(random, time_s, 0.8), attitude, random)
 
 
-def lying(walk: gaitee.Recording, seconds: float) -> gaitee.Recording:
-    """The sensor of this `walk` on a table, on another side than it is worn."""
-    count = round(seconds * walk.rate_hz)
-    attitude = Rotation.from_rotvec(np.tile([2.0, 0, 0], (count, 1))) * _mounting(walk)
-    return _sensed(walk, np.zeros((count, 3)), attitude, np.random.default_rng(2))
-
-
 def _wander(random: np.random.Generator, time_s: Floats, up_to_hz: float) -> Floats:
     """Three smooth random courses with an SD of 1."""
     stages = signal.butter(4, up_to_hz, fs=1 / time_s[1], output="sos")

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from gaitee.analysis.bilateral.result import FeetClock, Foot, beside_other_foot
+from gaitee.analysis.bilateral.result import FeetClock, Foot, are_copies, beside_other_foot, names_of
 from gaitee.analysis.bilateral.timeline import LONGEST_WAIT_S, LONGEST_WAIT_STRIDES, known_span_s
 from gaitee.core.errors import Notice
 from gaitee.core.messages import say
@@ -28,18 +28,14 @@ def different_walks(
     if doubt := _doubt(feet, clock, strides):
         yield Notice(
             "different_walks",
-            f"{_names(feet)} do not look like the two feet of one walk: {doubt}. "
+            f"{names_of(feet)} do not look like the two feet of one walk: {doubt}. "
             + say("They were combined all the same; for separate walks use {gaitee batch}."),
         )
 
 
-def _names(feet: Sequence[Foot]) -> str:
-    return " and ".join(foot.analysis.recording.name for foot in feet)
-
-
 def _doubt(feet: Sequence[Foot], clock: FeetClock, strides: Sequence[pd.DataFrame]) -> str | None:
     first, second = (foot.analysis for foot in feet)
-    if first.strides["length_m"].equals(second.strides["length_m"]):
+    if are_copies(first, second):
         return "they hold the same samples"
     if first.recording.foot and first.recording.foot == second.recording.foot:
         return f"both are named as the {first.recording.foot} foot"

@@ -11,7 +11,7 @@ import numpy as np
 
 from gaitee.analysis.bilateral.drift import find_drift
 from gaitee.analysis.bilateral.keys import StepTiming
-from gaitee.analysis.bilateral.result import FeetClock, Foot
+from gaitee.analysis.bilateral.result import FeetClock, Foot, are_copies, names_of
 from gaitee.analysis.bilateral.speed_match import lag_by_speeds
 from gaitee.analysis.bilateral.step_timing import time_feet
 from gaitee.analysis.bilateral.stride_match import Match, match_strides
@@ -44,7 +44,7 @@ def judge_clock(feet: Sequence[Foot], given_s: float | None, stated: bool | None
     """`given_s` and `stated` are the user's word on the second foot's offset, and on a shared clock."""
     first, second = (foot.analysis.whole for foot in feet)
     _check_given(first.recording, second.recording, given_s)
-    copies = first.strides["length_m"].equals(second.strides["length_m"])
+    copies = are_copies(first, second)
     claim = _claim_of_device(first, second) or _claim_of_files(first.recording, second.recording)
     believed_s = claim.seconds if given_s is None else given_s
     match = None if copies else match_strides(first, second, believed_s)
@@ -55,7 +55,7 @@ def judge_clock(feet: Sequence[Foot], given_s: float | None, stated: bool | None
     timing = _timing(placed(feet, offset_s), evidence, stated, claim)
     drift = find_drift(first, second, match) if match and match.in_step else None
 
-    names = f"{first.recording.name} and {second.recording.name}"
+    names = names_of(feet)
     notices = [*_offset_notices(feet, claim, given_s, shown_s), *_drift_notices(feet, drift, timing)]
     if timing["clock"] and shown_s is not None:
         cause = f"The strides of {names} contradict the shared clock that was stated or stamped. "

@@ -12,6 +12,7 @@ import numpy as np
 from gaitee.analysis.bilateral.stride_match import MATCHED_STRIDES, Match, swing_middles_s
 from gaitee.analysis.result import Analysis
 from gaitee.core.arrays import Floats, Ints
+from gaitee.core.statistics import scatter_sd
 
 # Gait wanders over several strides, so the means of runs of strides are judged.
 FEWEST_RUNS, MOST_RUNS, RUN_STRIDES = 7, 24, 10
@@ -21,8 +22,6 @@ FEWEST_STRIDES = 21
 BY_SWING, BY_CYCLE = 0.75, 0.1
 # However even a walk is, the timing of its feet wanders by this much.
 LEAST_WANDER_S = 0.002
-# The median difference between two normal values, in their SDs.
-MEDIAN_STEP_SDS = 0.954
 # In standard errors. Real pairs on one clock reach 3.1, and 0.3 % of their pieces of 35 s or more pass it.
 CLEAR_TREND = 4.0
 
@@ -47,7 +46,7 @@ def _trend_score(strides: Floats) -> float:
     without = np.square(left_s).sum(axis=1)
     with_trend = without - (left_s @ since_s) ** 2 / (since_s @ since_s)
     # A few runs may lie on a line by luck, but are no surer than their strides allow.
-    stride_sd_s = np.median(np.abs(np.diff(strides[1]))) / MEDIAN_STEP_SDS
+    stride_sd_s = scatter_sd(strides[1])
     variance = (
         max(with_trend.min() / (count - 4), stride_sd_s**2 * count / strides.shape[1]) + LEAST_WANDER_S**2
     )

@@ -1,5 +1,6 @@
 """The result of a walk with a sensor on each foot."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -63,3 +64,12 @@ def on_walk_clock(table: pd.DataFrame, offset_s: float) -> pd.DataFrame:
     """The strides or the timeline of a foot whose first sample was taken at `offset_s`."""
     moments = ("start_s", "end_s", "heel_off_s", "toe_off_s", "heel_strike_s", "foot_flat_s")
     return table.assign(**{name: table[name] + offset_s for name in moments if name in table})
+
+
+def names_of(feet: Sequence[Foot]) -> str:
+    return " and ".join(foot.analysis.recording.name for foot in feet)
+
+
+def are_copies(first: Analysis, second: Analysis) -> bool:
+    """Whether one recording was given twice."""
+    return first.strides["length_m"].equals(second.strides["length_m"])

@@ -7,7 +7,7 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 
-from gaitee.analysis.bilateral.result import Foot, on_walk_clock
+from gaitee.analysis.bilateral.result import Foot, names_of, on_walk_clock
 from gaitee.core.arrays import Floats, index_in
 from gaitee.core.recording import Recording
 from gaitee.core.spans import Span
@@ -102,5 +102,4 @@ def spanning_recording(feet: Sequence[Foot]) -> Recording:
         np.copyto(acc[: len(own)], own.acc, where=measured)
         np.copyto(gyr[: len(own)], own.gyr, where=measured)
     start_time = own.start_time or (other.start_time and other.start_time - timedelta(seconds=later.offset_s))
-    name = " and ".join(foot.analysis.recording.name for foot in feet)
-    return replace(own, acc=acc, gyr=gyr, name=name, start_time=start_time)
+    return replace(own, acc=acc, gyr=gyr, name=names_of(feet), start_time=start_time)

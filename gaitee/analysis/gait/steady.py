@@ -6,6 +6,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from gaitee.analysis.gait.bouts import between_pauses
 from gaitee.core.arrays import Bools, Floats, Ints
 from gaitee.core.flags import Flags
+from gaitee.core.statistics import scatter_sd
 
 # Getting up to speed, or stopping, takes at least four steps.
 SETTLING_STRIDES = 2
@@ -21,8 +22,6 @@ PACE_STRIDES = 7
 REACHED_STRIDES = 15
 # A bout that begins or ends within this share of that pace has no start or stop beyond its settling strides.
 SLOW_START_SHARE = 0.15
-# The median difference between two draws of a normal variable, in SDs.
-MEDIAN_DIFFERENCE_SDS = 0.954
 
 
 def find_steady(start_s: Floats, end_s: Floats, cycle_s: Floats, length_m: Floats, flags: Flags) -> Bools:
@@ -58,7 +57,7 @@ def _changing_pace(speed_m_s: Floats, bout: Ints) -> Bools:
         return np.zeros(len(speed_m_s), dtype=np.bool_)
     first, last = np.searchsorted(bout, bout), np.searchsorted(bout, bout, "right") - 1
     level, index = np.log(np.maximum(speed_m_s, 1e-6)), np.arange(len(bout))
-    least = max(PACE_SHARE, PACE_SDS * float(np.median(np.abs(np.diff(level)))) / MEDIAN_DIFFERENCE_SDS)
+    least = max(PACE_SHARE, PACE_SDS * scatter_sd(level))
 
     def pace(offsets: Ints) -> Floats:
         near = np.clip(index[:, None] + offsets, first[:, None], last[:, None])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gaitee.core.arrays import Floats, Ints
+from gaitee.core.arrays import Floats, Ints, unit_vectors
 from gaitee.strapdown.constants import MOUNTINGS
 from gaitee.strapdown.detection.zupt import END, LAND, LIFT, START
 
@@ -23,23 +23,19 @@ def find_remountings(acc: Floats, gyr: Floats, samples: Ints) -> list[int]:
         rows = np.outer(samples[:, first], 1 - shares) + np.outer(samples[:, last], shares)
         return values[np.rint(rows).astype(int)]
 
-    up = _unit(through(acc, LAND, END).sum(axis=1))
+    up = unit_vectors(through(acc, LAND, END).sum(axis=1))
     # Weighted so, the rates add up to the mean attitude through the move, in which the toes point down.
     pitched = (1 - 2 * shares) @ through(gyr, LIFT, LAND)
-    seen = np.stack([up, _unit(np.cross(pitched, up))], axis=1)
+    seen = np.stack([up, unit_vectors(np.cross(pitched, up))], axis=1)
     sums = np.cumsum(np.pad(seen, ((1, 0), (0, 0), (0, 0))), axis=0)
     first, stop = np.maximum(breaks - reach, 0), np.minimum(breaks + reach, count)
     before = (sums[breaks] - sums[first]) / (breaks - first)[:, None, None]
     after = (sums[stop] - sums[breaks]) / (stop - breaks)[:, None, None]
     clear = np.linalg.norm([before, after], axis=-1).min(axis=0) > MOUNTINGS.agreeing_share
-    cosine = np.where(clear, np.sum(_unit(before) * _unit(after), axis=-1), 1).min(axis=1)
+    cosine = np.where(clear, np.sum(unit_vectors(before) * unit_vectors(after), axis=-1), 1).min(axis=1)
     apart_rad = np.arccos(np.clip(cosine, -1, 1))
     cuts: list[int] = []
     for k in np.argsort(-apart_rad)[: np.count_nonzero(apart_rad > MOUNTINGS.apart_rad)]:
         if all(abs(breaks[k] - cut) >= reach for cut in cuts):
             cuts.append(int(breaks[k]))
     return sorted(cuts)
-
-
-def _unit(vectors: Floats) -> Floats:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-9)

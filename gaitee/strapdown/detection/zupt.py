@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gaitee.core.arrays import STANDARD_GRAVITY_M_S2, Bools, Floats, Ints
+from gaitee.core.arrays import STANDARD_GRAVITY_M_S2, Bools, Floats, Ints, rows_of
 from gaitee.strapdown.detection.constants import RHYTHM, ZUPT
 from gaitee.strapdown.detection.rhythm import halts_within_a_step, keeps_rhythm, usual_cycle_s
 from gaitee.strapdown.numeric.jit import kernel, routine
@@ -50,7 +50,7 @@ class _FootMoves(NamedTuple):
     seen: Ints  # the first and the last sample of the stretch without a gap in which it lies
 
     def take(self, rows: Bools) -> "_FootMoves":
-        return _FootMoves._make(field[rows] for field in self)
+        return rows_of(self, rows)
 
     def times_s(self, rate_hz: float) -> Floats:
         return (self.after[:, FIRST] - self.before[:, LAST]) / rate_hz
