@@ -48,6 +48,7 @@ from gaitee.energy.personal import with_measured_rates
 from gaitee.energy.uptake import extent_s
 from gaitee.grade.belt_acceleration import without_belt_acceleration
 from gaitee.grade.level_points import GradeStrides
+from gaitee.strapdown.place import sensor_place
 from gaitee.strapdown.strides import Strides
 from gaitee.strapdown.tracking import Track
 
@@ -69,6 +70,7 @@ def analyze(
     end_s: float | None = None,
     method: str = "smoother",
     attitude: str = "strapdown",
+    shoe_length_m: float | None = None,
     progress: Progress | None = None,
 ) -> Analysis:
     """Speed, incline and energy of each stride of a sensor on a shoe, in any mounting.
@@ -93,6 +95,7 @@ def analyze(
         end_s: Where that part ends, in s.
         method: "smoother", or "sabatini" for the planar method of Sabatini et al..
         attitude: "strapdown", or "madgwick" or "mahony" to match earlier work.
+        shoe_length_m: The length of the sole in m, which places the heel for its clearance.
         progress: Called with (done, total) as a long recording is worked through.
     """
     person = Person(
@@ -107,7 +110,7 @@ def analyze(
     energy_model, calibrated = choose_model(model, person), choose_calibration(calibration)
     person = with_measured_rates(person, energy_model)
     reference, recording = choose_level(level), choose_recording(recording)
-    settings = choose_settings(recording, person, energy_model, calibrated, method, attitude)
+    settings = choose_settings(recording, person, energy_model, calibrated, method, attitude, shoe_length_m)
     part = choose_part(recording, start_s, end_s)
     recording, tracked = follow(recording, settings, progress)
     return _analysis(recording, tracked, settings, reference, part)
@@ -174,7 +177,7 @@ def _measure(
     demand = oxygen_demand(model, person, *gait)
     columns |= energy_columns(demand.vo2_ml_kg_min, columns["stride_time_s"], person)
     flags |= {"descent": demand.descent, "out_of_range": ~demand.covered}
-    parameters = gait_columns(strides, rate_hz, flags, recording.channels == "planar")
+    parameters = gait_columns(strides, rate_hz, flags, recording.channels == "planar", settings.shoe_length_m)
     found = strides, walk, levelled, doubted, columns, parameters, flags, shared_sd
     return _Whole(recording, tracked, settings, level, spans, *found)
 
@@ -210,6 +213,7 @@ def _select(measured: _Whole, part: ChosenPart, whole: Analysis | None) -> Analy
         "quality": quality(recording, spans, flags),
         **energy_totals(timeline, person, model, margins, known, stairs_share),
         **gait_totals(columns | parameters, tracked.strides),
+        "sensor_place": sensor_place(tracked.strides),
         "settings": settings.described(measured.level, part.span_s),
         "version": VERSION,
         "warnings": [],

@@ -23,6 +23,7 @@ from gaitee.energy.model import EnergyModel
 from gaitee.energy.person import Person
 from gaitee.energy.uptake import extent_s, uptake_by_second
 from gaitee.grade.level_points import GradeStrides
+from gaitee.strapdown.place import SensorPlace
 from gaitee.strapdown.tracking import Track
 
 
@@ -33,6 +34,7 @@ class Summary(MotionTotals, EnergyTotals, GaitTotals):
     grade_interval_pct: list[float] | None
     level: LevelSummary
     quality: Quality
+    sensor_place: SensorPlace | None
     settings: UsedSettings
     version: str
     warnings: list[NoticeDict]

@@ -11,6 +11,7 @@ from gaitee.core.errors import InputError
 from gaitee.core.messages import say
 from gaitee.core.options.level import ChosenLevel
 from gaitee.core.options.table import keywords
+from gaitee.core.ranges import SHOE_LENGTH_M
 from gaitee.core.recording import Recording
 from gaitee.core.writing.atomic import PathLike
 from gaitee.energy.equations import find_equation
@@ -33,6 +34,7 @@ class Settings:
     method: str
     attitude: str
     baseline: str | None
+    shoe_length_m: float | None
 
     def described(self, level: ChosenLevel, part_s: tuple[float, float]) -> UsedSettings:
         used = vars(self) | vars(self.person)
@@ -49,10 +51,20 @@ def choose_settings(
     calibration: Calibration,
     method: str,
     attitude: str,
+    shoe_length_m: float | None,
 ) -> Settings:
     method = "sabatini" if recording.channels == "planar" and method == "smoother" else method
     baseline = choose_baseline(method, attitude, calibration)
-    return Settings(person, model, calibration, method, attitude, baseline)
+    return Settings(person, model, calibration, method, attitude, baseline, choose_shoe_length(shoe_length_m))
+
+
+def choose_shoe_length(shoe_length_m: float | None) -> float | None:
+    if shoe_length_m is not None and not SHOE_LENGTH_M[0] <= shoe_length_m <= SHOE_LENGTH_M[1]:
+        raise InputError(
+            say("{shoe_length_m} is {:g}. Measure the sole from heel to toe in metres, ", shoe_length_m)
+            + say("{for example shoe_length_m:0.29}.")
+        )
+    return shoe_length_m
 
 
 def choose_recording(recording: Recording | PathLike) -> Recording:

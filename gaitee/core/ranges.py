@@ -7,6 +7,7 @@ MASS_KG = (10.0, 350.0)
 HEIGHT_M = (0.7, 2.6)
 AGE_Y = (1.0, 120.0)
 LOAD_KG = (0.0, 150.0)
+SHOE_LENGTH_M = (0.1, 0.45)
 # A strap that has lost contact reports 0 or 255.
 HEART_RATE_BPM = (25.0, 250.0)
 # The limits of treadmills built for sprinters and for mountaineers.

@@ -40,11 +40,15 @@ class Strides(NamedTuple):
     forward: Floats  # its direction of travel, at its start
     forward_at_end: Floats
     pitch_axis: Floats  # toe-down is positive
-    strike_angle_rad: Floats  # these five are the Shapes of trajectory.py
+    strike_angle_rad: Floats  # these seven are the Shapes of trajectory.py
     toe_off_angle_rad: Floats
     lift_m: Floats
     lateral_m: Floats
     peak_speed_m_s: Floats
+    pushed_forward_m: Floats
+    pushed_up_m: Floats
+    behind_toe_m: Floats  # the sensor's place, which a block's strides share; NaN if they do not show it
+    above_toe_m: Floats
     running: Bools
 
     @property
@@ -104,6 +108,8 @@ def name_fields(
         forward_at_end=vector(smoother.FORWARD_AT_END),
         pitch_axis=np.tile(pitch_axis, (count, 1)),
         **Shapes(*np.zeros((len(Shapes._fields), count)))._asdict(),
+        behind_toe_m=np.zeros(count),
+        above_toe_m=np.zeros(count),
         running=np.zeros(count, dtype=np.bool_),
     )
 

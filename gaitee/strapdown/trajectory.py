@@ -45,6 +45,8 @@ class Shapes(NamedTuple):
     lift_m: Floats
     lateral_m: Floats
     peak_speed_m_s: Floats
+    pushed_forward_m: Floats  # where the sensor is at toe-off
+    pushed_up_m: Floats
 
 
 def new_trajectories(lengths: Ints, rate_hz: float) -> Trajectories:
@@ -86,6 +88,7 @@ def _measure_all(
         out.toe_off_angle_rad[s] = _pitch(leaving, row(trajectories.up, first), row(axis, 0))
         out.strike_angle_rad[s] = _pitch(landing, row(trajectories.up, last), row(axis, 0))
         out.lift_m[s] = _lift(trajectories.position_m[first : last + 1])
+        out.pushed_forward_m[s], _, out.pushed_up_m[s] = _position_at(trajectories, s, events[s, 0])
         lateral_m, peak_square = 0.0, 0.0
         for j in range(first + 1, last + 1):
             step = add(row(trajectories.position_m, j), row(trajectories.position_m, j - 1), -1.0)
@@ -154,20 +157,24 @@ def resample(trajectories: Trajectories, points: int) -> Floats:
 
 @kernel
 def _resample_all(trajectories: Trajectories, out: Floats) -> None:
-    """By the cubic through the four nearest nodes."""
     sample = trajectories.sample
     for s in range(len(out)):
-        first, stop = trajectories.rows[s, 0], trajectories.rows[s, 1]
-        j = first
+        start, end = sample[trajectories.rows[s, 0]], sample[trajectories.rows[s, 1] - 1]
         for k in range(out.shape[1]):
-            moment = sample[first] + (sample[stop - 1] - sample[first]) * k / (out.shape[1] - 1)
-            while j + 4 < stop and sample[j + 2] < moment:
-                j += 1
-            position = (0.0, 0.0, 0.0)
-            for node in range(j, min(j + 4, stop)):
-                weight = 1.0
-                for other in range(j, min(j + 4, stop)):
-                    if other != node:
-                        weight *= (moment - sample[other]) / (sample[node] - sample[other])
-                position = add(position, row(trajectories.position_m, node), weight)
-            put(out[s], k, position)
+            put(out[s], k, _position_at(trajectories, s, start + (end - start) * k / (out.shape[1] - 1)))
+
+
+@routine
+def _position_at(trajectories: Trajectories, stride: int, moment: float) -> Vector:
+    """By the cubic through the four nearest nodes."""
+    sample, j, stop = trajectories.sample, trajectories.rows[stride, 0], trajectories.rows[stride, 1]
+    while j + 4 < stop and sample[j + 2] < moment:
+        j += 1
+    position = (0.0, 0.0, 0.0)
+    for node in range(j, min(j + 4, stop)):
+        weight = 1.0
+        for other in range(j, min(j + 4, stop)):
+            if other != node:
+                weight *= (moment - sample[other]) / (sample[node] - sample[other])
+        position = add(position, row(trajectories.position_m, node), weight)
+    return position

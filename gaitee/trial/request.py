@@ -9,7 +9,7 @@ from math import isfinite
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
-from gaitee.analysis.settings import choose_baseline, choose_model
+from gaitee.analysis.settings import choose_baseline, choose_model, choose_shoe_length
 from gaitee.calibrate.calibration import Calibration, choose_calibration
 from gaitee.core.errors import InputError
 from gaitee.core.messages import mention, say
@@ -92,6 +92,7 @@ def open_request(request: Request, sources: Sequence[object] | None = None) -> O
     _check_options(request)
     check_options(request.reading)
     choose_level(request.level)
+    choose_shoe_length(request.shoe_length_m)
     model = choose_model(request.model, request.person)
     calibrations = [choose_calibration(path) for path in request.calibrations]
     for calibration in calibrations or [choose_calibration(None)]:

@@ -11,7 +11,9 @@ from gaitee.core.flags import Flags
 from gaitee.strapdown.strides import Strides
 
 
-def gait_columns(strides: Strides, rate_hz: float, flags: Flags, planar: bool) -> dict[str, np.ndarray]:
+def gait_columns(
+    strides: Strides, rate_hz: float, flags: Flags, planar: bool, shoe_length_m: float | None
+) -> dict[str, np.ndarray]:
     """With `planar`, the sensor measured nothing outside the sagittal plane."""
     follows = np.append(False, strides.start[1:] == strides.end[:-1])[: len(strides.start)]
 

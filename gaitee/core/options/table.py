@@ -79,6 +79,9 @@ class WalkOptions:
     attitude: str = _row(
         "analysis", "--attitude NAME", TEXT, "strapdown, or madgwick or mahony to match earlier work.",
         default="strapdown")
+    shoe_length_m: float | None = _row(
+        "analysis", "--shoe-length M", NUMBER, "Length of the sole in metres, for the heel's clearance.",
+        label="Shoe length", headers="shoe length")
     model: str = _row(
         "analysis", "--model NAME|FILE", NAME_OR_PATH,
         "acsm, acsm-running, lcda, re3, lcda-re3, pandolf, minetti, minetti-running, ludlow-weyand, "
