@@ -24,3 +24,15 @@ def find_bouts(start_s: Floats, end_s: Floats) -> Floats:
     first, stop = between_pauses(start_s, end_s)
     opens = (first == np.arange(len(first))) & (stop - first >= SHORTEST_BOUT)
     return np.column_stack([start_s[opens], end_s[stop[opens] - 1]])
+
+
+def bout_numbers(start_s: Floats, end_s: Floats, bouts_s: Floats | None = None) -> Floats:
+    """The bout that holds each stride, from 1, or NaN. By default the bouts are these strides' own."""
+    bouts_s = find_bouts(start_s, end_s) if bouts_s is None else bouts_s
+    edges_before = np.searchsorted(bouts_s.ravel(), (start_s + end_s) / 2)
+    return np.where(edges_before % 2 == 1, (edges_before + 1) / 2, np.nan)
+
+
+def count_bouts(numbers: Floats) -> int:
+    """Bouts are numbered in the whole recording, so a part has those of which it holds a stride."""
+    return len(np.unique(numbers[np.isfinite(numbers)]))
