@@ -21,9 +21,9 @@ def find_remountings(acc: Floats, gyr: Floats, samples: Ints) -> list[int]:
 
     def through(values: Floats, first: int, last: int) -> Floats:
         rows = np.outer(samples[:, first], 1 - shares) + np.outer(samples[:, last], shares)
-        return values[np.rint(rows).astype(int)]
+        return values.take(np.rint(rows).astype(int), axis=0)
 
-    up = unit_vectors(through(acc, LAND, END).sum(axis=1))
+    up = unit_vectors(np.ones(len(shares)) @ through(acc, LAND, END))
     # Weighted so, the rates add up to the mean attitude through the move, in which the toes point down.
     pitched = (1 - 2 * shares) @ through(gyr, LIFT, LAND)
     seen = np.stack([up, unit_vectors(np.cross(pitched, up))], axis=1)

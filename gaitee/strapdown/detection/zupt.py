@@ -19,12 +19,17 @@ from gaitee.strapdown.numeric.quaternions import (
     ZERO,
     Vector,
     add,
-    advance,
+    coning_rotation,
     dot,
+    multiply,
     norm,
+    put,
     rotate,
     row,
     scale,
+    squared_second_difference,
+    step_at,
+    to_steps,
     unit,
 )
 
@@ -39,6 +44,23 @@ FLAT_FROM, START, LIFT, LAND, END, FLAT_TO = range(6)
 def half_window(rate_hz: float) -> int:
     """The samples of the still window on each side of its middle."""
     return max(1, round(ZUPT.window_s * rate_hz / 2))
+
+
+class _Raw(NamedTuple):
+    """The samples as a rough integration takes them, and its room for the steps of the longest move."""
+
+    acc: Floats
+    gyr: Floats
+    gyr_offset: Vector
+    rate_hz: float
+    steps: Floats
+    w: Floats
+
+
+def _raw(acc: Floats, gyr: Floats, gyr_offset: Vector, rate_hz: float, longest_move: float) -> _Raw:
+    """The `longest_move` counts in samples. The integration takes in a still window before it and after."""
+    room = math.ceil(longest_move) + 2 * (2 * half_window(rate_hz) + 1)
+    return _Raw(acc, gyr, gyr_offset, rate_hz, np.empty((room, 3)), np.empty(room))
 
 
 class _FootMoves(NamedTuple):
@@ -108,7 +130,8 @@ def _find_moves(
     _mark_plausible(activity, valleys, rate_hz, plausible)
     valleys = valleys[plausible]
     pairs, moved_m = np.empty((len(valleys), 2), dtype=np.int64), np.empty(len(valleys))
-    count = _pair_stances(acc, gyr, gyr_offset, rate_hz, activity, valleys, pairs, moved_m)
+    raw = _raw(acc, gyr, gyr_offset, rate_hz, ZUPT.longest_drag_s * rate_hz)
+    count = _pair_stances(raw, activity, valleys, pairs, moved_m)
     valleys += low
     before, after = valleys[pairs[:count].T]
     return valleys, _FootMoves(before, after, moved_m[:count], np.tile([low, high - 1], (count, 1)))
@@ -267,10 +290,9 @@ def _find_valleys(activity: Floats, rate_hz: float, out: Ints) -> int:
 
 
 @routine
-def _travel(
-    acc: Floats, gyr: Floats, gyr_offset: Vector, rate_hz: float, before: Ints, after: Ints
-) -> tuple[float, float]:
+def _travel(raw: _Raw, before: Ints, after: Ints) -> tuple[float, float]:
     """A rough integration from rest: the share of its top speed that is left, and the distance."""
+    acc, gyr, offset, rate_hz, steps, w = raw
     half, step_s = half_window(rate_hz), 1.0 / rate_hz
     start = max((before[FIRST] + before[LAST]) // 2, before[LAST] - 2 * half)
     end = min((after[FIRST] + after[LAST]) // 2, after[FIRST] + 2 * half)
@@ -278,16 +300,17 @@ def _travel(
     for i in range(max(0, start - half), min(len(acc), start + half + 1)):
         gravity = add(gravity, row(acc, i), 1.0)
     gravity = scale(unit(gravity), STANDARD_GRAVITY_M_S2)
+    for k in range(end - start):
+        earlier, rate = add(row(gyr, start + k), offset, -1.0), add(row(gyr, start + k + 1), offset, -1.0)
+        put(steps, k, coning_rotation(earlier, rate, step_s))
+    to_steps(steps[: max(end - start, 0)], w)
     attitude, velocity, position, top, squares = IDENTITY, ZERO, ZERO, 1e-9, 0.0
-    rate = add(row(gyr, start), gyr_offset, -1.0)
-    for i in range(start + 1, end + 1):
-        earlier, rate = rate, add(row(gyr, i), gyr_offset, -1.0)
-        attitude = advance(attitude, earlier, rate, step_s)
+    for k in range(end - start):
+        i, attitude = start + k + 1, multiply(attitude, step_at(steps, w, k))
         velocity = add(velocity, add(rotate(attitude, row(acc, i)), gravity, -1.0), step_s)
         position = add(position, velocity, step_s)
         top = max(top, dot(velocity, velocity))
-        second_difference = add(add(row(acc, i), row(acc, max(i - 2, 0)), 1.0), row(acc, i - 1), -2.0)
-        squares += dot(second_difference, second_difference)
+        squares += squared_second_difference(row(acc, max(i - 2, 0)), row(acc, i - 1), row(acc, i))
     left = norm(velocity) - ZUPT.hidden_share * step_s * math.sqrt(squares)
     return left / math.sqrt(top), norm(add(position, velocity, -(end - start) * step_s / 2))
 
@@ -295,7 +318,8 @@ def _travel(
 def rough_travel_m(acc: Floats, gyr: Floats, offset: Floats, rate_hz: float, rests: Ints) -> Floats:
     """How far the foot went between each row's two samples, at which it rests. NaN across a gap."""
     moved_m = np.empty(len(rests))
-    _travel_all(acc, gyr, _vector(offset), rate_hz, np.repeat(rests[..., None], LAST + 1, axis=2), moved_m)
+    raw = _raw(acc, gyr, _vector(offset), rate_hz, np.diff(rests).max(initial=0))
+    _travel_all(raw, np.repeat(rests[..., None], LAST + 1, axis=2), moved_m)
     return moved_m * (moved_m > _drift_m(np.diff(rests).ravel() / rate_hz))
 
 
@@ -304,11 +328,9 @@ def _vector(values: Floats) -> Vector:
 
 
 @kernel
-def _travel_all(
-    acc: Floats, gyr: Floats, gyr_offset: Vector, rate_hz: float, valleys: Ints, out: Floats
-) -> None:
+def _travel_all(raw: _Raw, valleys: Ints, out: Floats) -> None:
     for i in range(len(out)):
-        out[i] = _travel(acc, gyr, gyr_offset, rate_hz, valleys[i, 0], valleys[i, 1])[1]
+        out[i] = _travel(raw, valleys[i, 0], valleys[i, 1])[1]
 
 
 @routine
@@ -337,18 +359,9 @@ def _mark_plausible(activity: Floats, valleys: Ints, rate_hz: float, out: Bools)
 
 
 @kernel
-def _pair_stances(
-    acc: Floats,
-    gyr: Floats,
-    gyr_offset: Vector,
-    rate_hz: float,
-    activity: Floats,
-    valleys: Ints,
-    out: Ints,
-    moved_m: Floats,
-) -> int:
+def _pair_stances(raw: _Raw, activity: Floats, valleys: Ints, out: Ints, moved_m: Floats) -> int:
     """Fill `out` with the pairs of valleys between which the foot moved, and return their number."""
-    steps, origin = 0, 0
+    steps, origin, rate_hz = 0, 0, raw.rate_hz
     while origin < len(valleys) - 1:
         landing, stepped_m, stopped, settling_m = origin + 1, 0.0, False, 0.0
         for candidate in range(origin + 1, len(valleys)):
@@ -363,7 +376,7 @@ def _pair_stances(
                 if down:
                     break
                 continue
-            share, distance_m = _travel(acc, gyr, gyr_offset, rate_hz, valleys[origin], valleys[candidate])
+            share, distance_m = _travel(raw, valleys[origin], valleys[candidate])
             if stopped and distance_m > stepped_m + settling_m:
                 break
             # A foot that has only lifted its heel, and trembles there, has its step still before it.

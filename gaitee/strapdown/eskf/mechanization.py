@@ -27,12 +27,14 @@ from gaitee.strapdown.numeric.quaternions import (
     add,
     coning_rotation,
     dot,
-    from_rotation_vector,
     multiply,
     put,
     rotate,
     row,
+    squared_second_difference,
+    step_at,
     three,
+    to_steps,
 )
 
 # A node is a few vectors. VELOCITY and POSITION are the single and double integrals of specific force; RATE
@@ -120,26 +122,27 @@ def _step_rotation(gyr: Floats, older: int, i: int, later: int, step_s: float) -
 
 
 @routine
-def _squares(acc: Floats, gyr: Floats, older: int, i: int, later: int) -> Vector:
-    """The squared second differences of both sensors, and the squared rate."""
-    acc_second = add(add(row(acc, older), row(acc, later), 1.0), row(acc, i), -2.0)
-    gyr_second = add(add(row(gyr, older), row(gyr, later), 1.0), row(gyr, i), -2.0)
-    return dot(acc_second, acc_second), dot(gyr_second, gyr_second), dot(row(gyr, i), row(gyr, i))
+def _find_steps(gyr: Floats, step_s: float, steps: Floats, w: Floats) -> None:
+    """The turn to each sample. With the ends left out of the long loop, it does several rows at once."""
+    last = len(gyr) - 1
+    put(steps, 0, ZERO)
+    for i in range(2, last):
+        put(steps, i, _step_rotation(gyr, i - 2, i, i + 1, step_s))
+    for i in (min(1, last), last):
+        put(steps, i, _step_rotation(gyr, max(i - 2, 0), i, min(i + 1, last), step_s))
+    to_steps(steps[: last + 1], w)
 
 
 @routine
-def _prepare(acc: Floats, gyr: Floats, step_s: float, span: int, rotations: Floats, squares: Floats) -> None:
-    """All that needs no attitude. With the ends left out of the long loops, they do several rows at once."""
-    last = len(acc) - 1
-    for i in range(2, last):
-        put(rotations, i, _step_rotation(gyr, i - 2, i, i + 1, step_s))
-    for i in (min(1, last), last):
-        put(rotations, i, _step_rotation(gyr, max(i - 2, 0), i, min(i + 1, last), step_s))
-    for i in range(span, last + 1 - span):
-        put(squares, i, _squares(acc, gyr, i - span, i, i + span))
+def _squared_second_differences(samples: Floats, span: int, out: Floats) -> None:
+    """Over `span` samples to each side, or as many as there are."""
+    middle, later, inner, last = samples[span:], samples[2 * span :], out[span:], len(samples) - 1
+    for i in range(len(later)):
+        inner[i] = squared_second_difference(row(samples, i), row(middle, i), row(later, i))
     for inward in range(min(span, last + 1)):
         for i in (inward, last - inward):
-            put(squares, i, _squares(acc, gyr, max(i - span, 0), i, min(i + span, last)))
+            before, after = row(samples, max(i - span, 0)), row(samples, min(i + span, last))
+            out[i] = squared_second_difference(before, row(samples, i), after)
 
 
 @routine
@@ -161,29 +164,29 @@ def integrate(
     `scratch` is two tables as long as `acc`.
     """
     step_s, span = 1.0 / rate_hz, max(1, round(noise.second_difference_span_s * rate_hz))
-    rotations, squares, per_square = scratch[0], scratch[1], step_s * step_s * span
-    _prepare(acc, gyr, step_s, span, rotations, squares)
+    steps, values, per_square = scratch[0], scratch[1].reshape(3, -1), step_s * step_s * span
+    w, acc_second, gyr_second = values[0], values[1], values[2]
+    _find_steps(gyr, step_s, steps, w)
+    _squared_second_differences(acc, span, acc_second)
+    _squared_second_differences(gyr, span, gyr_second)
     landing = land - noise.landing_s * rate_hz
     swing_weight = (noise.acc_swing_share / noise.acc_landing_share) ** 2
     q, velocity, position, force = IDENTITY, ZERO, ZERO, row(acc, samples[0])
     for j in range(len(samples)):
         first, stop = samples[max(j - 1, 0)] + 1, samples[j] + 1
+        acc_squares, gyr_squares, rates, clipped_attitude, clipped_velocity = 0.0, 0.0, 0.0, ZERO, ZERO
         for i in range(first, stop):
-            q = multiply(q, from_rotation_vector(row(rotations, i)))
+            q = multiply(q, step_at(steps, w, i))
             earlier, force = force, rotate(q, row(acc, i))
             gained = add(earlier, force, 1.0)
             position = add(add(position, velocity, step_s), gained, step_s * step_s / 4)
             velocity = add(velocity, gained, step_s / 2)
-            if len(forcing):
-                add_forcing(forcing[j], q, row(acc, i), row(gyr, i), row(gyr_excess, i), step_s)
-
-        acc_squares, gyr_squares, rates, clipped_attitude, clipped_velocity = 0.0, 0.0, 0.0, ZERO, ZERO
-        for i in range(first, stop):
-            acc_second, gyr_second, rate = row(squares, i)
-            acc_squares += (1.0 if i > landing else swing_weight) * per_square * acc_second
-            gyr_squares, rates = gyr_squares + gyr_second, rates + rate
+            acc_squares += (1.0 if i > landing else swing_weight) * per_square * acc_second[i]
+            gyr_squares, rates = gyr_squares + gyr_second[i], rates + dot(row(gyr, i), row(gyr, i))
             clipped_attitude = add(clipped_attitude, row(gyr_excess, i), step_s)
             clipped_velocity = add(clipped_velocity, row(acc_excess, i), step_s)
+            if len(forcing):
+                add_forcing(forcing[j], q, row(acc, i), row(gyr, i), row(gyr_excess, i), step_s)
         node, span_s = nodes[j], (stop - first) * step_s
         attitude_variance = (
             noise.attitude_rad_sqrt_s**2 * span_s + noise.attitude_per_rate_sqrt_s**2 * rates * step_s

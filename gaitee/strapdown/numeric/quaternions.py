@@ -10,6 +10,8 @@ Quaternion = tuple[float, float, float, float]
 
 ZERO = (0.0, 0.0, 0.0)
 IDENTITY = (1.0, 0.0, 0.0, 0.0)
+# Up to this angle, the series for a quaternion is exact to rounding.
+SERIES_RAD = 0.3
 
 
 @routine
@@ -62,6 +64,12 @@ def cross(a: Vector, b: Vector) -> Vector:
 
 
 @routine
+def squared_second_difference(before: Vector, middle: Vector, after: Vector) -> float:
+    second = add(add(before, after, 1.0), middle, -2.0)
+    return dot(second, second)
+
+
+@routine
 def multiply(p: Quaternion, q: Quaternion) -> Quaternion:
     return (
         p[0] * q[0] - p[1] * q[1] - p[2] * q[2] - p[3] * q[3],
@@ -77,15 +85,21 @@ def inverse(q: Quaternion) -> Quaternion:
 
 
 @routine
-def from_rotation_vector(angle: Vector) -> Quaternion:
+def _by_series(angle: Vector) -> Quaternion:
+    """Several times faster than sin and cos."""
     square = dot(angle, angle)
-    if square < 0.01:  # the series is exact to rounding here, and several times faster than sin and cos
-        w = 1.0 - square * (1 / 8 - square * (1 / 384 - square * (1 / 46080)))
-        k = 0.5 - square * (1 / 48 - square * (1 / 3840 - square * (1 / 645120)))
-    else:
-        size = math.sqrt(square)
-        w, k = math.cos(size / 2), math.sin(size / 2) / size
+    w = 1.0 - square * (1 / 8 - square * (1 / 384 - square * (1 / 46080 - square * (1 / 10321920))))
+    k = 0.5 - square * (1 / 48 - square * (1 / 3840 - square * (1 / 645120 - square * (1 / 185794560))))
     return w, k * angle[0], k * angle[1], k * angle[2]
+
+
+@routine
+def from_rotation_vector(angle: Vector) -> Quaternion:
+    if dot(angle, angle) < SERIES_RAD**2:
+        return _by_series(angle)
+    size = norm(angle)
+    k = math.sin(size / 2) / size
+    return math.cos(size / 2), k * angle[0], k * angle[1], k * angle[2]
 
 
 @routine
@@ -105,6 +119,36 @@ def coning_rotation(before: Vector, after: Vector, step_s: float) -> Vector:
 @routine
 def advance(q: Quaternion, before: Vector, after: Vector, step_s: float) -> Quaternion:
     return multiply(q, from_rotation_vector(coning_rotation(before, after, step_s)))
+
+
+@routine
+def to_steps(rotations: Floats, w: Floats) -> None:
+    """Make each rotation vector a quaternion, for `step_at`: its x, y, z take the vector's place.
+
+    Ahead of a chain of products this takes far less time than within it, the more so in a loop without a
+    branch, which does several rows at once.
+    """
+    large = 0
+    for i in range(len(rotations)):
+        large += dot(row(rotations, i), row(rotations, i)) >= SERIES_RAD**2
+    if large:
+        for i in range(len(rotations)):
+            _put_step(rotations, w, i, from_rotation_vector(row(rotations, i)))
+    else:
+        for i in range(len(rotations)):
+            _put_step(rotations, w, i, _by_series(row(rotations, i)))
+
+
+@routine
+def _put_step(steps: Floats, w: Floats, i: int, q: Quaternion) -> None:
+    w[i] = q[0]
+    put(steps, i, (q[1], q[2], q[3]))
+
+
+@routine
+def step_at(steps: Floats, w: Floats, i: int) -> Quaternion:
+    x, y, z = row(steps, i)
+    return w[i], x, y, z
 
 
 @kernel
