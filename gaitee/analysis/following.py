@@ -4,6 +4,11 @@ Cycling, or a sensor in the hand, makes a few strides by accident and misleads t
 the sensors. So where there is such movement, both are done again without it.
 """
 
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import NamedTuple
+
 import numpy as np
 
 from gaitee.analysis.faults import correct_sensor_faults
@@ -11,10 +16,11 @@ from gaitee.analysis.settings import Settings
 from gaitee.analysis.strides import motion_flags
 from gaitee.analysis.timeline import LULL_S, SUSTAINED_S, Spans, account
 from gaitee.core.arrays import Ints, index_in, runs
+from gaitee.core.errors import InputError
 from gaitee.core.input_checks import check_recording
 from gaitee.core.progress import Progress
 from gaitee.core.recording import Recording
-from gaitee.strapdown.tracking import Track, track
+from gaitee.strapdown.tracking import StrideSearch, Track, measure, search
 
 # So many strides with no other movement between them are no accident.
 SURE_STRIDES = 6
@@ -22,30 +28,60 @@ SURE_STRIDES = 6
 LEAST_STRIDE_SHARE = 0.1
 
 
-def follow(recording: Recording, settings: Settings, progress: Progress | None) -> tuple[Recording, Track]:
-    """The recording with its faults mended, and its track. It is refused if no stride could be measured."""
+class Followed(NamedTuple):
+    recording: Recording  # with its faults mended
+    tracked: Track
+    spans: Spans
 
-    def tracked_in(samples: Recording, within: Ints | None = None) -> Track:
-        signals = samples.acc, samples.gyr, samples.rate_hz, samples.gaps
-        return track(*signals, settings.calibration.sensor, settings.baseline, progress, within)
 
-    mended = correct_sensor_faults(recording)
-    check_recording(mended)  # after the mending, or a long delay would be refused as a wrong unit
-    tracked = tracked_in(mended)
-    if not _has_other_movement(account(tracked, recording.gaps), recording.rate_hz):
-        return mended, tracked
+def accounted(recording: Recording, tracked: Track) -> Followed:
+    return Followed(recording, tracked, account(tracked, recording.gaps))
+
+
+def follow(recording: Recording, settings: Settings, progress: Progress | None) -> Followed:
+    """The recording is refused if no stride could be measured."""
+    sensor = settings.calibration.sensor
+
+    def search_in(samples: Recording) -> StrideSearch:
+        return search(samples.acc, samples.gyr, samples.rate_hz, samples.gaps, sensor)
+
+    def measured(found: StrideSearch, within: Ints | None = None) -> Track:
+        return measure(found, sensor, settings.baseline, progress, within)
+
+    mended, found = _mend_and_search(recording, search_in)
+    followed = accounted(mended, tracked := measured(found))
+    if not _has_other_movement(followed.spans, recording.rate_hz):
+        return followed
 
     # The strides that show without any mending are the better witness.
-    trials = [tracked] if mended is recording else [tracked_in(recording), tracked]
-    walked = next((found for each in trials if len(found := _walked(each, recording))), None)
+    trials = [tracked] if mended is recording else [measured(search_in(recording)), tracked]
+    walked = next((rows for each in trials if len(rows := _walked(each, recording))), None)
     if walked is None:
-        return mended, tracked.take(slice(0, 0))
+        return accounted(mended, tracked.take(slice(0, 0)))
     again = correct_sensor_faults(recording, walked)
     if again.notices != mended.notices:
-        tracked = tracked_in(again)
+        tracked = measured(search_in(again))
     walked = _walked(tracked, recording)
     by_accident = index_in(walked, tracked.strides.start) < 0
-    return again, tracked_in(again, walked) if by_accident.any() else tracked
+    return accounted(again, measured(search_in(again), walked) if by_accident.any() else tracked)
+
+
+def _mend_and_search(
+    recording: Recording, search_in: Callable[[Recording], StrideSearch]
+) -> tuple[Recording, StrideSearch]:
+    """Most recordings need no mending, so the search for strides does not wait to hear."""
+    found = None
+    with ThreadPoolExecutor(1) as pool:
+        mending = pool.submit(correct_sensor_faults, recording)
+        # Only what is mended may be refused, or a long delay would pass for a wrong unit.
+        with suppress(InputError):
+            check_recording(recording)
+            found = search_in(recording)
+    mended = mending.result()
+    if found is None or mended is not recording:
+        check_recording(mended)
+        found = search_in(mended)
+    return mended, found
 
 
 def is_off_foot(spans: Spans, rate_hz: float) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gaitee.analysis.clipped_strides import allow_for_clipping
-from gaitee.analysis.following import follow, is_off_foot
+from gaitee.analysis.following import Followed, accounted, follow, is_off_foot
 from gaitee.analysis.gait.bouts import between_pauses
 from gaitee.analysis.gait.parameters import gait_columns
 from gaitee.analysis.gait.summary import gait_totals
@@ -24,7 +24,7 @@ from gaitee.analysis.strides import (
     motion_flags,
     timing_columns,
 )
-from gaitee.analysis.timeline import Spans, account, costed_s, quality, timeline_table
+from gaitee.analysis.timeline import Spans, costed_s, quality, timeline_columns
 from gaitee.analysis.totals import energy_totals, grade_interval_pct, motion_totals, sensor_margins
 from gaitee.analysis.warnings import notices
 from gaitee.calibrate.calibration import Calibration, choose_calibration
@@ -112,27 +112,27 @@ def analyze(
     reference, recording = choose_level(level), choose_recording(recording)
     settings = choose_settings(recording, person, energy_model, calibrated, method, attitude, shoe_length_m)
     part = choose_part(recording, start_s, end_s)
-    recording, tracked = follow(recording, settings, progress)
-    return _analysis(recording, tracked, settings, reference, part)
+    return _analysis(follow(recording, settings, progress), settings, reference, part)
 
 
 def relevel(analysis: Analysis, level: Level) -> Analysis:
     """The analysis of one foot against another level reference, without integrating again."""
-    part = choose_part(analysis.recording, *extent_s(analysis.timeline))
-    return _analysis(analysis.recording, analysis.whole.track, analysis.settings, choose_level(level), part)
+    return _again(analysis, choose_level(level), *extent_s(analysis.timeline))
 
 
 def trim(analysis: Analysis, start_s: float | None, end_s: float | None) -> Analysis:
     """Another part of one foot's recording, without integrating again."""
+    return _again(analysis, analysis.level, start_s, end_s)
+
+
+def _again(analysis: Analysis, level: ChosenLevel, start_s: float | None, end_s: float | None) -> Analysis:
     part = choose_part(analysis.recording, start_s, end_s)
-    return _analysis(analysis.recording, analysis.whole.track, analysis.settings, analysis.level, part)
+    return _analysis(accounted(analysis.recording, analysis.whole.track), analysis.settings, level, part)
 
 
-def _analysis(
-    recording: Recording, tracked: Track, settings: Settings, level: ChosenLevel, part: ChosenPart
-) -> Analysis:
-    measured = _measure(recording, tracked, settings, level, part.span_s)
-    whole = _select(measured, choose_part(recording, None, None), None)
+def _analysis(followed: Followed, settings: Settings, level: ChosenLevel, part: ChosenPart) -> Analysis:
+    measured = _measure(followed, settings, level, part.span_s)
+    whole = _select(measured, choose_part(followed.recording, None, None), None)
     return whole if part.is_whole else _select(measured, part, whole)
 
 
@@ -154,13 +154,11 @@ class _Whole(NamedTuple):
     shared_sd: SharedSd
 
 
-def _measure(
-    recording: Recording, tracked: Track, settings: Settings, level: ChosenLevel, part_s: Span
-) -> _Whole:
+def _measure(followed: Followed, settings: Settings, level: ChosenLevel, part_s: Span) -> _Whole:
     """`part_s` only says what a `level` of "all" speaks of."""
+    recording, tracked, spans = followed
     rate_hz, person, model = recording.rate_hz, settings.person, settings.model
     strides = allow_for_clipping(tracked, by_smoother=settings.baseline is None)
-    spans = account(tracked, recording.gaps)
 
     columns = timing_columns(strides, rate_hz)
     flags = motion_flags(strides, recording.bridged)
@@ -189,7 +187,7 @@ def _select(measured: _Whole, part: ChosenPart, whole: Analysis | None) -> Analy
 
     # A stride that the part cuts is not listed, but its time costs energy.
     spans, running = measured.spans.between(part.first, part.stop), measured.flags["running"]
-    timeline = timeline_table(spans, rate_hz, measured.columns, running, person)
+    timeline = timeline_columns(spans, rate_hz, measured.columns, running, person)
     time_s = costed_s(spans, rate_hz, len(running))
     saturated = find_saturated(measured.tracked.signals, spans)
     below, above = sensor_margins(model, person, measured.columns, running, measured.shared_sd, time_s)
@@ -203,12 +201,12 @@ def _select(measured: _Whole, part: ChosenPart, whole: Analysis | None) -> Analy
         {name: values[rows] for name, values in each.items()}
         for each in (measured.columns, measured.parameters)
     )
-    flags = flags_at(measured.flags, rows)
+    flags, shared_sd = flags_at(measured.flags, rows), rows_of(measured.shared_sd, rows)
     stairs_share = float(flags["stairs"].sum()) / max(len(flags["stairs"]), 1)
     summary: Summary = {
         **motion_totals(columns, timeline),
         "grade_reference": levelled.reference(rows),
-        "grade_interval_pct": grade_interval_pct(columns, rows_of(measured.shared_sd, rows)),
+        "grade_interval_pct": grade_interval_pct(columns, shared_sd),
         "level": levelled.summary(measured.walk, rows),
         "quality": quality(recording, spans, flags),
         **energy_totals(timeline, person, model, margins, known, stairs_share),
@@ -233,12 +231,13 @@ def _select(measured: _Whole, part: ChosenPart, whole: Analysis | None) -> Analy
     return Analysis(
         pd.DataFrame({**columns, "flags": flag_text(flags), **parameters}),
         summary,
-        timeline,
+        pd.DataFrame(timeline),
         recording,
         person=person,
         settings=settings,
         track=tracked,
         walk=rows_of(measured.walk, rows),
+        shared_sd=shared_sd,
         stride_flags=StrideFlags(columns["end_s"], flags),
         level=measured.level,
         part_of=whole,

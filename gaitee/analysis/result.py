@@ -10,6 +10,7 @@ from gaitee.analysis.bilateral.keys import FootSummary, StepTiming, Symmetry
 from gaitee.analysis.gait.summary import GaitTotals
 from gaitee.analysis.level_reference import LevelSummary, Reference
 from gaitee.analysis.settings import Settings, UsedSettings
+from gaitee.analysis.strides import SharedSd
 from gaitee.analysis.timeline import Quality
 from gaitee.analysis.totals import EnergyTotals, MotionTotals
 from gaitee.calibrate.calibration import Calibration
@@ -76,6 +77,7 @@ class Analysis(ShownInNotebook):
     settings: Settings = field(kw_only=True)
     track: Track = field(kw_only=True)
     walk: GradeStrides = field(kw_only=True)  # before the level reference
+    shared_sd: SharedSd = field(kw_only=True)
     stride_flags: StrideFlags = field(kw_only=True)
     level: ChosenLevel = field(kw_only=True)
     part_of: "Analysis | None" = field(default=None, kw_only=True)

@@ -4,11 +4,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from gaitee.analysis.timeline import Spans
 from gaitee.analysis.warnings import is_notable
-from gaitee.core.arrays import STANDARD_GRAVITY_M_S2, Bools, Floats, runs
+from gaitee.core.arrays import STANDARD_GRAVITY_M_S2, Bools, Columns, Floats, runs
 from gaitee.core.errors import Notice
 from gaitee.core.statistics import Z_95
 from gaitee.strapdown.diagnostics.constants import SATURATION
@@ -83,11 +82,11 @@ def _range(sensor: _Instrument, limits: Floats) -> float:
     return usual[0] if usual else float(f"{seen:.2g}")
 
 
-def unmeasured_kcal(saturated: Saturated, timeline: pd.DataFrame) -> float:
+def unmeasured_kcal(saturated: Saturated, timeline: Columns) -> float:
     """What the strides that were not found may have cost. They are the hardest, so they take the top rate."""
     if not saturated.unmeasured_s:
         return 0.0
-    rates = (timeline["kcal"] / (timeline["end_s"] - timeline["start_s"])).to_numpy()
+    rates = timeline["kcal"] / (timeline["end_s"] - timeline["start_s"])
     return saturated.unmeasured_s * float(np.max(np.nan_to_num(rates)))
 
 

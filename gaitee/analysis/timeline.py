@@ -3,7 +3,6 @@
 from typing import NamedTuple, TypedDict
 
 import numpy as np
-import pandas as pd
 
 from gaitee.analysis.lost_strides import lost_strides
 from gaitee.core.arrays import Bools, Floats, Ints, index_in, runs
@@ -45,13 +44,17 @@ def account(tracked: Track, gaps: Ints) -> Spans:
     """`gaps` are rows of (first sample, one past the last)."""
     activity, rate_hz, strides = tracked.signals.activity, tracked.signals.rate_hz, tracked.strides.borders
     step = max(1, round(CELL_S * rate_hz))
-    cells = np.arange(0, len(activity), step)
-    unclaimed = np.where(index_in(strides, cells) < 0, np.nan_to_num(activity[::step]), 0)
+    cells = activity[::step]
+    borders = np.maximum.accumulate(-(-strides.ravel() // step))
+    lengths = np.diff(borders, prepend=0, append=len(cells))
+    claimed = np.repeat(np.arange(len(lengths)) % 2 == 1, lengths)
+    unclaimed = np.where(claimed, 0, cells)
     restless = np.minimum(step * runs(unclaimed > RESTLESS_RAD_S), len(activity))
     unmeasured = _unmeasured(tracked, restless, gaps, step)
 
     outside = unmeasured[index_in(strides, unmeasured) < 0]
-    edges = np.unique(np.concatenate([[0, len(activity)], strides.ravel(), gaps.ravel(), outside]))
+    edges = np.sort(np.concatenate([[0, len(activity)], strides.ravel(), gaps.ravel(), outside]))
+    edges = edges[np.append(True, edges[1:] > edges[:-1])]
     starts = edges[:-1]
     stride, gap = index_in(strides, starts), index_in(gaps, starts) >= 0
     unrecognised = (index_in(unmeasured, starts) >= 0) & (stride < 0) & ~gap
@@ -85,27 +88,25 @@ def _joined(spans: Ints, apart: Bools) -> Ints:
     )
 
 
-def timeline_table(
+def timeline_columns(
     spans: Spans, rate_hz: float, columns: dict[str, Floats], running: Bools, person: Person
-) -> pd.DataFrame:
+) -> dict[str, np.ndarray]:
     missing, edges_s = spans.gap | spans.unrecognised, spans.edges / rate_hz
 
     def spread(values: Floats, at_rest: float) -> Floats:
         return np.where(missing, np.nan, np.append(values, at_rest)[spans.stride])
 
     vo2 = spread(columns["vo2_ml_kg_min"], person.resting_vo2_ml_kg_min)
-    return pd.DataFrame(
-        {
-            "start_s": edges_s[:-1],
-            "end_s": edges_s[1:],
-            "state": np.array([RESTING, MOVING, MISSING], dtype=object)[(spans.stride >= 0) + 2 * missing],
-            "running": np.append(running, False)[spans.stride],
-            "speed_m_s": spread(columns["speed_m_s"], 0.0),
-            "grade_pct": spread(columns["terrain_grade_pct"], 0.0),
-            "vo2_ml_kg_min": vo2,
-            "kcal": person.kcal_min(vo2) * np.diff(edges_s) / 60,
-        }
-    )
+    return {
+        "start_s": edges_s[:-1],
+        "end_s": edges_s[1:],
+        "state": np.array([RESTING, MOVING, MISSING], dtype=object)[(spans.stride >= 0) + 2 * missing],
+        "running": np.append(running, False)[spans.stride],
+        "speed_m_s": spread(columns["speed_m_s"], 0.0),
+        "grade_pct": spread(columns["terrain_grade_pct"], 0.0),
+        "vo2_ml_kg_min": vo2,
+        "kcal": person.kcal_min(vo2) * np.diff(edges_s) / 60,
+    }
 
 
 class Quality(TypedDict):

@@ -3,10 +3,9 @@
 from typing import TypedDict
 
 import numpy as np
-import pandas as pd
 
 from gaitee.analysis.strides import SharedSd
-from gaitee.core.arrays import Bools, Floats
+from gaitee.core.arrays import Bools, Columns, Floats
 from gaitee.core.statistics import Z_95
 from gaitee.energy.demand import oxygen_demand
 from gaitee.energy.interval import model_interval_kcal
@@ -36,15 +35,15 @@ class EnergyTotals(TypedDict):
     kcal_model_interval: list[float] | None
 
 
-def motion_totals(columns: dict[str, Floats], timeline: pd.DataFrame) -> MotionTotals:
-    count, seconds = len(columns["start_s"]), (timeline["end_s"] - timeline["start_s"]).to_numpy()
-    state = timeline["state"].to_numpy()
+def motion_totals(columns: dict[str, Floats], timeline: Columns) -> MotionTotals:
+    count, seconds = len(columns["start_s"]), np.asarray(timeline["end_s"] - timeline["start_s"])
+    state = np.asarray(timeline["state"])
     # The terrain's grade, because the noise of single strides would add up to a climb on a level floor.
     climbs = columns["terrain_grade_pct"] / 100 * columns["horizontal_m"]
     distance, walked_s = float(columns["length_m"].sum()), float(columns["stride_time_s"].sum())
     return {
         "strides": count,
-        "duration_s": float(timeline["end_s"].iloc[-1] - timeline["start_s"].iloc[0]),
+        "duration_s": float(timeline["end_s"].max() - timeline["start_s"].min()),
         "moving_s": float(seconds[state == MOVING].sum()),
         "resting_s": float(seconds[state == RESTING].sum()),
         "missing_s": float(seconds[state == MISSING].sum()),
@@ -71,7 +70,7 @@ def grade_interval_pct(columns: dict[str, Floats], shared_sd: SharedSd) -> list[
 
 
 def energy_totals(
-    timeline: pd.DataFrame,
+    timeline: Columns,
     person: Person,
     model: EnergyModel,
     sensor_margins: tuple[float, float],
@@ -81,8 +80,8 @@ def energy_totals(
     """Gross and net kcal, and two 95 % intervals kept apart: the sensor's, and the model's for one person."""
     if person.mass_kg is None or not known:
         return {"kcal": None, "kcal_net": None, "kcal_sensor_interval": None, "kcal_model_interval": None}
-    minutes, state = (timeline["end_s"] - timeline["start_s"]).to_numpy() / 60, timeline["state"].to_numpy()
-    kcal = float(np.nansum(timeline["kcal"].to_numpy()))
+    minutes, state = np.asarray(timeline["end_s"] - timeline["start_s"]) / 60, np.asarray(timeline["state"])
+    kcal = float(np.nansum(timeline["kcal"]))
     resting = person.kcal_min(person.resting_vo2_ml_kg_min) * float(minutes[state != MISSING].sum())
     return {
         "kcal": kcal,

@@ -119,8 +119,8 @@ def _sensor_notices(recording: Recording, attitude: str, scale_delay_score: floa
     if recording.channels == "planar":
         yield Notice("planar", f"{name} has three channels, so the less accurate planar method was used.")
         return
-    samples = np.hstack([recording.acc[::step], recording.gyr[::step]])
-    constant = np.fmax.reduce(samples) == np.fmin.reduce(samples)
+    samples = np.ascontiguousarray(np.hstack([recording.acc[::step], recording.gyr[::step]]).T)
+    constant = np.fmax.reduce(samples, axis=1) == np.fmin.reduce(samples, axis=1)
     # Motion in one plane, as simple simulations have it, leaves one acceleration and the two other rates
     # still.
     if constant.any() and not (

@@ -1,13 +1,20 @@
 """Array types, and the helpers that every layer needs."""
 
-from typing import Any, TypeVar
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+
+# A DataFrame, or the arrays that will make one. These are read many times faster.
+Columns: TypeAlias = "pd.DataFrame | Mapping[str, np.ndarray]"
 
 Table = TypeVar("Table", bound=tuple[Any, ...])
 

@@ -1,8 +1,8 @@
 """The model's 95 % interval for one person's walk."""
 
 import numpy as np
-import pandas as pd
 
+from gaitee.core.arrays import Columns
 from gaitee.core.statistics import Z_95
 from gaitee.energy.demand import demand_sd
 from gaitee.energy.model import EnergyModel
@@ -14,18 +14,18 @@ UNKNOWN_SHARE = 0.05
 
 
 def model_margin_ml_kg_min(
-    timeline: pd.DataFrame, person: Person, model: EnergyModel, stairs_share: float = 0.0
+    timeline: Columns, person: Person, model: EnergyModel, stairs_share: float = 0.0
 ) -> float | None:
     """Half the 95 % interval of the mean demand while moving; None where the model's error is not known.
 
     A person who is dear at one moment is dear at the next, so the rows' errors add and do not average out.
     `stairs_share` is the share of the strides that were taken on stairs.
     """
-    moving = timeline["state"].to_numpy() == MOVING
+    moving = np.asarray(timeline["state"]) == MOVING
     if not moving.any():
         return 0.0
     start_s, end_s, speed, grade, vo2, running = (
-        timeline[name].to_numpy()[moving]
+        np.asarray(timeline[name])[moving]
         for name in ("start_s", "end_s", "speed_m_s", "grade_pct", "vo2_ml_kg_min", "running")
     )
     sd, seconds = demand_sd(model, person, speed, grade, running.astype(bool)), end_s - start_s
@@ -37,7 +37,7 @@ def model_margin_ml_kg_min(
 
 
 def model_interval_kcal(
-    timeline: pd.DataFrame, person: Person, model: EnergyModel, stairs_share: float = 0.0
+    timeline: Columns, person: Person, model: EnergyModel, stairs_share: float = 0.0
 ) -> list[float] | None:
     """The interval about the timeline's gross kcal, never below rest; None without mass or known error."""
     if person.mass_kg is None:
@@ -45,9 +45,9 @@ def model_interval_kcal(
     margin = model_margin_ml_kg_min(timeline, person, model, stairs_share)
     if margin is None:
         return None
-    state = timeline["state"].to_numpy()
-    minutes = (timeline["end_s"].to_numpy() - timeline["start_s"].to_numpy()) / 60
-    kcal = float(np.nansum(timeline["kcal"].to_numpy()))
+    state = np.asarray(timeline["state"])
+    minutes = (np.asarray(timeline["end_s"] - timeline["start_s"])) / 60
+    kcal = float(np.nansum(timeline["kcal"]))
     resting = person.kcal_min(person.resting_vo2_ml_kg_min) * float(minutes[state != MISSING].sum())
     reach = person.kcal_min(margin) * float(minutes[state == MOVING].sum())
     return [max(kcal - reach, min(resting, kcal)), kcal + reach]

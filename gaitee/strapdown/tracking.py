@@ -13,7 +13,7 @@ from gaitee.core.arrays import Floats, Ints, index_in
 from gaitee.core.progress import Progress
 from gaitee.strapdown.detection.constants import ZUPT
 from gaitee.strapdown.detection.mountings import find_remountings
-from gaitee.strapdown.detection.static_periods import find_standing
+from gaitee.strapdown.detection.static_periods import Standing, find_standing
 from gaitee.strapdown.detection.zupt import START, find_strides
 from gaitee.strapdown.diagnostics import saturation
 from gaitee.strapdown.eskf.bias_estimation import first_guess
@@ -48,11 +48,38 @@ class Track(NamedTuple):
         return Track(strides, blocks, self.signals)
 
 
-def track(
-    acc: Floats,
-    gyr: Floats,
-    rate_hz: float,
-    gaps: Ints,
+class StrideSearch(NamedTuple):
+    """What is found of a recording before any stride is measured."""
+
+    signals: Signals
+    standing: Standing
+    samples: Ints  # of the strides, in the columns of zupt.py
+
+
+def track(acc: Floats, gyr: Floats, rate_hz: float, gaps: Ints, sensor: Sensor) -> Track:
+    return measure(search(acc, gyr, rate_hz, gaps, sensor), sensor)
+
+
+def search(acc: Floats, gyr: Floats, rate_hz: float, gaps: Ints, sensor: Sensor) -> StrideSearch:
+    gapless = np.concatenate([[0], gaps.ravel(), [len(acc)]]).reshape(-1, 2)
+    acc, gyr = read_only(acc), read_only(gyr)
+    with ThreadPoolExecutor(1) as pool:
+        limits = pool.submit(lambda: (saturation.acc_limits(acc), saturation.gyr_limits(gyr)))
+        standing, activity = find_standing(acc, gyr, rate_hz), np.full(len(acc), np.nan)
+        seen_offset = standing.gyr_offset()
+        offset = -sensor.biases.mean[GYR_BIAS : GYR_BIAS + 3] if seen_offset is None else seen_offset
+        samples = find_strides(acc, gyr, offset, rate_hz, activity, gapless)
+    signals = Signals(acc, gyr, activity, rate_hz, *limits.result(), sensor.gravity_m_s2)
+    if seen_offset is None and len(samples):
+        guess = first_guess(signals, samples, standing, sensor.biases, sensor.noise)
+        fitted = -guess[GYR_BIAS : GYR_BIAS + 3]
+        if np.linalg.norm(fitted - offset) > ZUPT.harmless_offset_rad_s:
+            samples = find_strides(acc, gyr, fitted, rate_hz, activity, gapless)
+    return StrideSearch(signals, standing, samples)
+
+
+def measure(
+    found: StrideSearch,
     sensor: Sensor,
     baseline: str | None = None,
     progress: Progress | None = None,
@@ -62,30 +89,18 @@ def track(
 
     Strides count only if they start `within` these rows of (first sample, one past the last).
     """
-    gapless = np.concatenate([[0], gaps.ravel(), [len(acc)]]).reshape(-1, 2)
-    acc, gyr = read_only(acc), read_only(gyr)
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        acc_limits = pool.submit(saturation.acc_limits, acc)
-        gyr_limits = pool.submit(saturation.gyr_limits, gyr)
-        standing, activity = find_standing(acc, gyr, rate_hz), np.full(len(acc), np.nan)
-        seen_offset = standing.gyr_offset()
-        offset = -sensor.biases.mean[GYR_BIAS : GYR_BIAS + 3] if seen_offset is None else seen_offset
-        samples = find_strides(acc, gyr, offset, rate_hz, activity, gapless)
-        signals = Signals(
-            acc, gyr, activity, rate_hz, acc_limits.result(), gyr_limits.result(), sensor.gravity_m_s2
-        )
-        if seen_offset is None and len(samples):
-            guess = first_guess(signals, samples, standing, sensor.biases, sensor.noise)
-            fitted = -guess[GYR_BIAS : GYR_BIAS + 3]
-            if np.linalg.norm(fitted - offset) > ZUPT.harmless_offset_rad_s:
-                samples = find_strides(acc, gyr, fitted, rate_hz, activity, gapless)
-        if within is not None:
-            samples = samples[index_in(within, samples[:, START]) >= 0]
-        mountings = np.split(samples, find_remountings(acc, gyr, samples))
+    signals, standing, samples = found
+    if within is not None:
+        samples = samples[index_in(within, samples[:, START]) >= 0]
+    mountings = np.split(samples, find_remountings(signals.acc, signals.gyr, samples))
+    # With only one thread for each core, the last of three blocks would leave one of two cores idle.
+    with ThreadPoolExecutor(2 * (os.cpu_count() or 1)) as pool:
         blocks = measure_blocks(pool, signals, mountings, standing, sensor, baseline, progress)
     offsets = np.reshape([-block.biases.mean[GYR_BIAS : GYR_BIAS + 3] for block in blocks], (-1, 3))
     offsets = np.repeat(offsets, [len(block.strides.start) for block in blocks], axis=0)
-    strides = with_headings(joined([block.strides for block in blocks]), gyr, offsets, rate_hz)
+    strides = with_headings(
+        joined([block.strides for block in blocks]), signals.gyr, offsets, signals.rate_hz
+    )
     return Track(strides, blocks, signals)
 
 

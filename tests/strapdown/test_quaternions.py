@@ -6,7 +6,14 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 from scipy.spatial.transform import Rotation
 
-from gaitee.strapdown.numeric.quaternions import from_rotation_vector, inverse, multiply, rotate, turn_through
+from gaitee.strapdown.numeric.quaternions import (
+    from_rotation_vector,
+    inverse,
+    multiply,
+    rotate,
+    to_steps,
+    turn_through,
+)
 
 vectors = st.tuples(*[st.floats(-3, 3)] * 3)
 
@@ -15,7 +22,7 @@ def as_scipy(q):
     return Rotation.from_quat([*q[1:], q[0]])
 
 
-@given(vectors, st.sampled_from([1.0, 0.03, 1e-9]))
+@given(vectors, st.sampled_from([1.0, 0.1, 1e-9]))
 def test_rotation_vectors_match_scipy_on_both_sides_of_the_series(angle, size):
     angle = tuple(size * np.array(angle))
     q = from_rotation_vector(angle)
@@ -53,3 +60,13 @@ def test_integration_matches_the_differential_equation():
     )
     ours = turn_through(np.ascontiguousarray(tumbling(np.arange(201) / 200)), 1 / 200)
     assert (as_scipy(ours).inv() * as_scipy(exact.y[:, -1])).magnitude() < 3e-4
+
+
+@pytest.mark.parametrize("largest_rad", [0.29, 0.31, 3.0])
+def test_steps_match_scipy_whether_or_not_the_series_reaches_them_all(largest_rad):
+    angles = np.outer(np.linspace(0, largest_rad, 9), [0.6, 0.0, -0.8])
+    steps, w = angles.copy(), np.empty(len(angles))
+    to_steps(steps, w)
+    np.testing.assert_allclose(
+        np.column_stack([steps, w]), Rotation.from_rotvec(angles).as_quat(), atol=1e-14, rtol=0
+    )
