@@ -1,4 +1,4 @@
-"""How well estimates agree with reference values: bias, RMSE, limits of agreement and a regression line.
+"""How well estimates agree with reference values: bias, RMSE, limits of agreement, ICC, a regression line.
 
 An error is always the estimate minus the reference, so a positive bias is an overestimate. Pairs in which
 either value is unknown are left out.
@@ -101,6 +101,50 @@ def regression(estimate: Floats, reference: Floats) -> Line | None:
     }
 
 
+class Intraclass(TypedDict):
+    """With its 95 % confidence interval."""
+
+    icc: float | None
+    icc_low: float | None
+    icc_high: float | None
+
+
+def intraclass(*methods: ArrayLike) -> Intraclass:
+    """ICC(2,1) of Shrout and Fleiss (1979), Psychol Bull 86:420, with their approximate interval.
+
+    That is the two-way random, absolute-agreement form for single values, so a bias lowers it. It needs
+    `FEWEST_PAIRS` items that every method measured, and some spread among them.
+    """
+    from scipy.special import fdtri
+
+    values = np.column_stack([np.asarray(each, dtype=np.float64) for each in methods])
+    values = values[np.isfinite(values).all(axis=1)]
+    n, k = values.shape
+    if n < FEWEST_PAIRS or np.ptp(values.mean(axis=1)) < _NO_SPREAD:
+        return {"icc": None, "icc_low": None, "icc_high": None}
+    if np.ptp(values, axis=1).max() < _NO_SPREAD:
+        return {"icc": 1.0, "icc_low": 1.0, "icc_high": 1.0}
+
+    # The mean squares between items, between methods, and of what is left.
+    by_item, by_method = values.mean(axis=1, keepdims=True), values.mean(axis=0)
+    items, raters = k * by_item.var(ddof=1), n * by_method.var(ddof=1)
+    error = np.sum((values - by_item - by_method + values.mean()) ** 2) / ((n - 1) * (k - 1))
+    rest = k * raters + (k * n - k - n) * error
+
+    def at(ratio: float) -> float:
+        return float(n * (items - ratio * error) / (ratio * rest + n * items))
+
+    # Satterthwaite's degrees of freedom. They fall below 1 only for a negative ICC.
+    icc = at(1.0)
+    first, second = k * icc * raters, (n * (1 + (k - 1) * icc) - k * icc) * error
+    freedom = max((k - 1) * (n - 1) * (first + second) ** 2 / ((n - 1) * first**2 + second**2), 1.0)
+    return {
+        "icc": icc,
+        "icc_low": at(fdtri(n - 1, freedom, 0.975)),
+        "icc_high": at(1 / fdtri(freedom, n - 1, 0.975)),
+    }
+
+
 def _mean(values: Floats) -> float:
     return float(values.mean()) if len(values) else np.nan
 
@@ -160,3 +204,9 @@ def scatter_sd(values: Floats) -> float:
     Two draws of a normal variable differ by a median of 0.954 SDs.
     """
     return float(np.median(np.abs(np.diff(values)))) / 0.954
+
+
+def robust_sd(values: Floats) -> float:
+    """From the median absolute deviation, which is 0.6745 SDs of a normal variable; NaN without a value."""
+    known = errors(values)
+    return float(np.median(np.abs(known - np.median(known)))) / 0.6745 if len(known) else np.nan

@@ -108,6 +108,7 @@ SPEED = Quantity(
     Unit("mph", 0.44704, "mi/h mi/hr miles/h miles/hr miles/hour"),
     Unit("m/min", 1 / 60),
     Unit("cm/s", 0.01, "cm/sec"),
+    Unit("mm/s", 0.001, "mm/sec", offered=False),
     # COSMED's older software logs the belt in tenths.
     Unit("km/h*10", 1 / 36, offered=False),
 )
@@ -130,6 +131,11 @@ LENGTH = Quantity(
     Unit("mm", 1e-3),
     Unit("in", 0.0254, "inch inches"),
 )
+SHARE = Quantity(
+    "share", Unit("%", 1.0, "percent perc prozent %gc %cycle %ofcycle %gaitcycle %ofstance %stance")
+)
+ANGLE = Quantity("angle", Unit("deg", 1.0, "degree degrees degs"), Unit("rad", 180 / math.pi, "radians"))
+CADENCE = Quantity("cadence", Unit("steps/min", 1.0, "step/min spm 1/min"), Unit("steps/s", 60.0, "step/s"))
 AGE = Quantity("age", Unit("y", 1.0, "yr yrs year years jahre"))
 FREQUENCY = Quantity("rate", Unit("Hz", 1.0))
 HEART_RATE = Quantity(

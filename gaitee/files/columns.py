@@ -288,3 +288,121 @@ VARIABLES = (
     *(VO2, VO2_PER_KG, VCO2, VCO2_PER_KG, RER, MET, HEART_RATE, RR_INTERVAL),
     *(*BODY_MEASURES, SEX, SUBJECT, STAGE),
 )
+
+# A table of strides or steps, as a walkway, a pressure treadmill or motion capture gives it.
+FOOT = Variable(
+    "foot",
+    "foot",
+    "foot, side, l/r, left/right, left/right foot, r/l, leg, limb, context, seite, fuss, pied, cote",
+)
+PASS = Variable("pass", "pass", "pass, pass number, pass no, pass #, lap, durchgang")
+HEEL_STRIKE = Variable(
+    "heel_strike_s",
+    "time",
+    ", ".join(
+        f"{event}, {event} time"
+        for event in _split(
+            "heel strike, initial contact, first contact, foot strike, heel contact, foot contact, heel on, "
+            "touchdown, footfall, ic, hs, fersenkontakt, fersenaufsatz"
+        )
+    )
+    + ", split",
+    units.TIME,
+)
+TOE_OFF = Variable(
+    "toe_off_s",
+    "time",
+    "toe off, toe off time, foot off, foot off time, last contact, last contact time, final contact, "
+    "terminal contact, lift off, to, tc, fc",
+    units.TIME,
+)
+STRIDE_TIME = Variable("stride_time_s", "stride time", "stride time", units.TIME, limits=(0.3, 10.0))
+_STANCE = "stance, stance time, stance phase, stance duration, tstance, standphase, standzeit"
+_SWING = "swing, swing time, swing phase, swing duration, tswing, schwungphase, schwungzeit"
+_DOUBLE = (
+    "total double support, double support, double support time, total d support, double supp, "
+    "double supp time, double stance, double stance phase"
+)
+_SINGLE = "single support, single support time, single supp, single supp time, single limb support"
+
+
+def _share(name: str, aliases: str, with_unit: str = "") -> Variable:
+    return Variable(name, "share", aliases, units.SHARE, "%", with_unit, not_in=units.TIME, limits=(0, 100))
+
+
+def _phase(name: str, aliases: str) -> Variable:
+    return Variable(name, "time", aliases, units.TIME, not_in=units.SHARE, limits=(0.02, 10.0))
+
+
+# Under their names in gaitee's stride table, but for the times of support, the step length and `swing_pct`.
+GAIT = (
+    Variable(
+        "cycle_s",
+        "stride time",
+        "cycle, cycle time, gait cycle, gait cycle time, cycle duration, stride time cycle, stride duration, "
+        "stride interval, doppelschrittzeit, doppelschrittdauer",
+        units.TIME,
+        with_unit="stride, duration",
+        limits=STRIDE_TIME.limits,
+    ),
+    Variable(
+        "length_m",
+        "stride length",
+        "stride length, stride len, length, stride, doppelschrittlange",
+        units.LENGTH,
+        not_in=units.TIME,
+        limits=(0.01, 6.0),
+    ),
+    Variable(
+        "step_length_m",
+        "step length",
+        "step length, step len, schrittlange",
+        units.LENGTH,
+        with_unit="step",
+        limits=(-1.0, 3.0),
+    ),
+    Variable(
+        "step_time_s",
+        "step time",
+        "step time, step duration, tstep, schrittzeit, schrittdauer",
+        units.TIME,
+        limits=(0.1, 8.0),
+    ),
+    Variable(
+        "speed_m_s",
+        "speed",
+        "",
+        units.SPEED,
+        with_unit=f"stride velocity, stride speed, {SPEED.aliases}",
+        limits=(0.001, ranges.FASTEST_BELT_M_S),
+    ),
+    Variable(
+        "cadence_steps_min", "cadence", "", units.CADENCE, with_unit="cadence, kadenz", limits=(10, 400)
+    ),
+    _phase("stance_s", f"{_STANCE}, contact time, ground contact time"),
+    _phase("swing_s", _SWING),
+    _phase("double_support_s", _DOUBLE),
+    _phase("single_support_s", _SINGLE),
+    _share("stance_pct", "", _STANCE),
+    _share("swing_pct", "", _SWING),
+    _share("double_support_pct", "", _DOUBLE),
+    _share("single_support_pct", "", _SINGLE),
+    _share("initial_double_support_pct", "", "initial double support, initial d support, load response"),
+    _share("loading_pct", "", "loading, contact phase"),
+    _share("foot_flat_pct", "", "foot flat"),
+    _share("push_off_pct", "", "push off, propulsive phase"),
+    Variable("grade_pct", "grade", "", units.GRADE, with_unit="grade"),
+    *(
+        Variable(f"{name}_deg", "angle", "", units.ANGLE, with_unit=f"{name}, {more}")
+        for name, more in (
+            ("strike_angle", "heel strike angle, foot strike angle"),
+            ("toe_off_angle", "foot off angle"),
+            ("turn", "turning angle"),
+        )
+    ),
+    *(
+        Variable(f"{name}_m", "length", "", units.LENGTH, with_unit=name)
+        for name in ("horizontal", "rise", "lift", "lateral", "toe_clearance", "heel_clearance")
+    ),
+    Variable("peak_swing_speed_m_s", "speed", "", units.SPEED, with_unit="peak swing speed"),
+)

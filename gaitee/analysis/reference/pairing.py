@@ -1,0 +1,116 @@
+"""One foot's strides paired with a reference's, and the evidence that the pairs are the same strides."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gaitee.analysis.reference import rhythm
+from gaitee.core.arrays import Bools, Floats, Ints
+
+# Two strides are the same if both their ends lie within this share of a cycle. The other foot lands at 0.3 of
+# it at the nearest, and systems differ in their events by 0.05.
+SAME_CYCLES = 0.2
+# Beside the cycle, these vary enough to tell one stride from the next, and most references have them.
+WITNESSES = ("length_m", "swing_s", "stance_s")
+# A gap of more strides than this parts two passes.
+PASS_STRIDES = 3
+# No two systems time a pass to better than this.
+FINEST_S = 0.005
+
+
+class Gait(NamedTuple):
+    """One foot's gait cycles, by the time at which each ends. A witness may have more than one reading."""
+
+    time_s: Floats
+    cycle_s: Floats
+    witnesses: dict[str, list[Floats]]
+    passes: Ints
+
+    @classmethod
+    def of(cls, rows: pd.DataFrame, others: pd.DataFrame | None = None) -> "Gait":
+        tables = [rows] if others is None else [rows, others.loc[rows.index]]
+        known = [name for name in WITNESSES if name in rows and rows[name].notna().any()]
+        # A stance is its cycle less its swing, and adds nothing to those two.
+        used = known if others is None or "swing_s" not in known else [n for n in known if n != "stance_s"]
+        return cls(
+            rows["time_s"].to_numpy(),
+            rows["cycle_s"].to_numpy(),
+            {name: [each[name].to_numpy() for each in tables if name in each] for name in used},
+            pd.factorize(rows["pass"])[0] if "pass" in rows else np.zeros(len(rows), dtype=np.int64),
+        )
+
+    @property
+    def usual_s(self) -> float:
+        known = self.cycle_s[np.isfinite(self.cycle_s)]
+        return float(np.median(known)) if len(known) else 1.0
+
+
+class Pairing(NamedTuple):
+    """For each of the reference's strides: its time on the sensor's clock, and the sensor's stride or −1.
+
+    `unsure` marks pairs that may be one stride off. `evidence` is all that speaks for the pairs, and
+    `of_cycles` what their cycles alone say. `share` is that of the reference's strides, during the sensor's,
+    that are paired.
+    """
+
+    time_s: Floats
+    stride: Ints
+    unsure: Bools
+    evidence: float
+    of_cycles: float
+    share: float
+    offset_s: float
+    # None for a reference without a clock.
+    drift: float | None = None
+    timing_sd_s: float | None = None
+
+
+def nearest(times_s: Floats, wanted_s: Floats) -> Ints:
+    return np.searchsorted((times_s[:-1] + times_s[1:]) / 2, wanted_s)
+
+
+def same_strides(sensor: Gait, reference: Gait, time_s: Floats, stride: Ints) -> Ints:
+    """`stride`, but −1 where an end lies too far off, or where another row is nearer to that stride."""
+    late_s, longer_s = time_s - sensor.time_s[stride], reference.cycle_s - sensor.cycle_s[stride]
+    within_s = SAME_CYCLES * np.nan_to_num(
+        np.fmin(reference.cycle_s, sensor.cycle_s[stride]), nan=sensor.usual_s
+    )
+    near = np.flatnonzero(
+        (stride >= 0) & (np.abs(late_s) < within_s) & ~(np.abs(late_s - longer_s) > within_s)
+    )
+    near = near[np.argsort(np.abs(late_s[near]) + np.abs(np.nan_to_num(longer_s[near])), kind="stable")]
+    best = near[np.unique(stride[near], return_index=True)[1]]
+    paired = np.full(len(stride), -1)
+    paired[best] = stride[best]
+    return paired
+
+
+def evidences(sensor: Gait, reference: Gait, stride: Ints) -> list[float]:
+    """That of the cycles, and of each witness beyond them."""
+    rows, at = stride >= 0, stride[stride >= 0]
+    found = [rhythm.in_step(sensor.cycle_s[at], reference.cycle_s[rows])]
+    told = [rhythm.variation(sensor.cycle_s[at]), rhythm.variation(reference.cycle_s[rows])]
+    for name, readings in reference.witnesses.items():
+        if name in sensor.witnesses:
+            own = sensor.witnesses[name][0][at]
+            best = max(rhythm.in_step(own, each[rows], told) for each in readings)
+            found.append(max(best - np.log(len(readings)), 0.0))
+            told.append(rhythm.variation(own))
+    return found
+
+
+def across_gaps(sensor: Gait, stride: Ints, late_s: Floats) -> list[float]:
+    """The evidence of each pass that begins on time, after strides that the reference did not see.
+
+    Another walk would have strayed meanwhile, by about as much as those strides vary.
+    """
+    at, late_s = stride[stride >= 0], late_s[stride >= 0]
+    gaps = np.flatnonzero(np.diff(at) > PASS_STRIDES) + 1
+    means_s = [each.mean() for each in np.split(late_s, gaps)] if len(gaps) else []
+    found = []
+    for gap, jump_s in zip(gaps, np.abs(np.diff(means_s)), strict=True):
+        unseen_s = np.diff(sensor.time_s[at[gap - 1] : at[gap] + 1])
+        strayed_s = min(np.sqrt(np.sum((unseen_s - np.median(unseen_s)) ** 2)), SAME_CYCLES * sensor.usual_s)
+        found.append(float(np.log(max(strayed_s / max(jump_s, FINEST_S), 1.0))))
+    return found

@@ -1,0 +1,69 @@
+"""Whether two series of strides rise and fall together, from one stride to the next.
+
+The period says nothing: it repeats with every stride, and in every walk at that speed. Nor does a trend,
+which every walk of one protocol shares. What belongs to one walk alone is how each stride differs from those
+around it. Evidence is −ln of the chance that unrelated strides would agree so well.
+"""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.special import gammaln, logsumexp, stdtr
+
+from gaitee.core.arrays import Floats
+
+# A stride is held against the median of this many on each side.
+NEIGHBOURS = 3
+# Turns and stops come at the same places in every walk of a course, so the largest fifth count no more.
+CLIPPED_QUANTILE = 0.8
+# A correlation over fewer strides than this is no evidence.
+FEWEST_STRIDES = 5
+# Rounded values can agree perfectly by chance.
+BEST_CORRELATION = 0.995
+# Values that differ by less than this are equal but for the arithmetic.
+NO_VARIATION = 1e-7
+
+
+def variation(values: Floats) -> Floats:
+    """How each value differs from those around it, with an RMS of 1; NaN where it is unknown."""
+    known = np.isfinite(values)
+    varied, own = np.full(len(values), np.nan), values[known]
+    if len(own) < FEWEST_STRIDES:
+        return varied
+    around = sliding_window_view(np.pad(own, NEIGHBOURS, mode="reflect"), 2 * NEIGHBOURS + 1)
+    around = np.sort(np.delete(around, NEIGHBOURS, axis=1), axis=1)
+    own = own - around[:, 1:-1].mean(axis=1)
+    largest = np.quantile(np.abs(own), CLIPPED_QUANTILE)
+    if largest > NO_VARIATION:
+        own = own.clip(-largest, largest)
+        varied[known] = own / np.sqrt(np.mean(own**2))
+    return varied
+
+
+def of_correlation(correlation: float, count: int) -> float:
+    if count < FEWEST_STRIDES or not correlation > 0:
+        return 0.0
+    correlation, freedom = min(correlation, BEST_CORRELATION), count - 3
+    chance = stdtr(freedom, -correlation * np.sqrt(freedom / (1 - correlation**2)))
+    # Where the chance is too small for a float, its leading term serves.
+    return float(-np.log(chance) if chance > 0 else -freedom / 2 * np.log1p(-(correlation**2)))
+
+
+def in_step(one: Floats, other: Floats, beside: Sequence[Floats] = ()) -> float:
+    """The evidence of paired values, apart from what they share with the variations `beside` them."""
+    known = np.isfinite(one + other)
+    varied = np.column_stack([variation(one[known]), variation(other[known])])
+    if len(varied) < FEWEST_STRIDES or np.isnan(varied).any():
+        return 0.0
+    shared = np.nan_to_num(np.column_stack([np.ones(len(varied)), *(each[known] for each in beside)]))
+    first, second = (varied - shared @ np.linalg.lstsq(shared, varied, rcond=None)[0]).T
+    size = np.sqrt(first @ first * (second @ second))
+    return of_correlation(first @ second / size, len(varied) - len(beside)) if size > NO_VARIATION else 0.0
+
+
+def together(evidences: Iterable[float]) -> float:
+    """Of independent tests, by Fisher's method: each that shows nothing weakens the others."""
+    each = list(evidences)
+    total, terms = sum(each), np.arange(len(each))
+    return float(total - logsumexp(terms * np.log(total) - gammaln(terms + 1))) if total > 0 else 0.0
