@@ -1,7 +1,8 @@
 """A calibration: what is known of a sensor's bias states before a recording is seen, and its JSON file.
 
 It is a prior, not a fixed correction. Each analysis still estimates what drifts, such as the gyroscope's
-offset.
+offset. A level calibration also holds the evidence that its results came from, so that another revision of
+the estimator can measure them again: see analysis/level_calibration.py.
 """
 
 from dataclasses import dataclass, field, replace
@@ -10,19 +11,21 @@ from typing import Any, TypedDict, cast
 
 import numpy as np
 
+from gaitee.calibrate.bounds import counts, numbers
+from gaitee.calibrate.kept_walks import KeptWalk, parse_walks, walks_content
 from gaitee.calibrate.mounting import Mounting
-from gaitee.core.arrays import Floats, Ints
+from gaitee.core.arrays import Floats
 from gaitee.core.errors import InputError, NoticeDict
 from gaitee.core.writing import versioned_json
-from gaitee.core.writing.atomic import PathLike
+from gaitee.core.writing.atomic import PathLike, json_text
 from gaitee.grade.level_points import NO_POINTS, LevelPoints
 from gaitee.strapdown.eskf import error_model as model
 from gaitee.strapdown.eskf.bias_estimation import Gaussian
 from gaitee.strapdown.segment import Sensor
 
 # Version 2 added `level_points` and `estimator`. A level calibration of version 1 has no points: its
-# corrections hold the level. `sole_up` is optional.
-FORMAT_VERSION = 2
+# corrections hold the level. `sole_up` is optional. Version 3 added `evidence`.
+FORMAT_VERSION = 3
 
 # The corrections as the file names them: place in the error vector, shape, and the largest believable size.
 # The file's covariance follows this order.
@@ -89,6 +92,35 @@ class CalibrationSummary(TypedDict, total=False):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+class LevelEvidence:
+    """All that a level calibration was measured from. Two are equal if they hold the same."""
+
+    walks: tuple[KeptWalk, ...]
+    before: Sensor | None  # of an earlier calibration
+    # Where `walks` are excerpts: the points of the whole walks, less the error that the excerpts showed.
+    beyond_excerpts: LevelPoints | None = None
+    # That of an earlier level calibration, where the length scale comes from its known speeds.
+    scaled_by: "LevelEvidence | None" = None
+
+    @property
+    def has_known_speed(self) -> bool:
+        return any(stretch.speed_m_s for walk in self.walks for stretch in walk.stretches)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, LevelEvidence) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def _key(self) -> tuple[object, ...]:
+        return (
+            self.walks,
+            self.scaled_by,
+            json_text(_evidence_content(replace(self, walks=(), scaled_by=None))),
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Calibration:
     """What `calibrate_sensor`, `calibrate_level` and `load_calibration` return.
 
@@ -103,6 +135,7 @@ class Calibration:
     sole_up: Floats | None = field(default=None, kw_only=True)  # in that walk, if it is known
     level_points: LevelPoints = field(default=NO_POINTS, kw_only=True)
     estimator: int = field(default=model.REVISION, kw_only=True)  # the revision that measured them
+    evidence: LevelEvidence | None = field(default=None, kw_only=True)
     file_name: str | None = field(default=None, kw_only=True)
 
     @property
@@ -157,41 +190,59 @@ def checked(calibration: Calibration) -> Calibration:
         _parse(_content(calibration) | {"format_version": FORMAT_VERSION})
     except ValueError as error:
         raise InputError(
-            f"{calibration.summary['recording']} gives a calibration that no working sensor has: {error}. "
-            "Check the units, the sample rate and any speed that was given."
+            f"{calibration.summary.get('recording')} gives a calibration that no working sensor has: "
+            f"{error}. Check the units, the sample rate and any speed that was given."
         ) from None
     return calibration
 
 
 def _content(calibration: Calibration) -> dict[str, Any]:
-    mean, covariance = calibration.sensor.biases
     return {
         "summary": calibration.summary,
-        "gravity_m_s2": calibration.sensor.gravity_m_s2,
-        "length_scale": calibration.sensor.length_scale,
         "pitch_axis": calibration.pitch_axis,
         "sole_up": calibration.sole_up,
+        **_sensor_content(calibration.sensor),
+        "estimator": calibration.estimator,
+        "level_points": calibration.level_points._asdict(),
+        "evidence": _evidence_content(calibration.evidence),
+    }
+
+
+def _sensor_content(sensor: Sensor) -> dict[str, Any]:
+    mean, covariance = sensor.biases
+    return {
+        "gravity_m_s2": sensor.gravity_m_s2,
+        "length_scale": sensor.length_scale,
         "corrections": {
             name: mean[at : at + int(np.prod(shape))].reshape(shape)
             for name, (at, shape, _) in CORRECTIONS.items()
         },
         "covariance": covariance,
-        "estimator": calibration.estimator,
-        "level_points": calibration.level_points._asdict(),
+    }
+
+
+def _evidence_content(evidence: LevelEvidence | None) -> dict[str, Any] | None:
+    if evidence is None:
+        return None
+    before, beyond = evidence.before, evidence.beyond_excerpts
+    return {
+        "before": before and _sensor_content(before) | {"levelled": before.levelled},
+        "walks": walks_content(evidence.walks),
+        "beyond_excerpts": beyond and beyond._asdict(),
+        "scaled_by": _evidence_content(evidence.scaled_by),
     }
 
 
 def _parse(content: dict[str, Any]) -> Calibration:
-    biases = _biases(content)
-    gravity = _numbers(content, "gravity_m_s2", (), 9.7, 9.9)
-    scale = _numbers(content, "length_scale", (), 0.8, 1.25)
+    sensor = _sensor(content, levelled=content["pitch_axis"] is not None)
+    evidence = _evidence(content["evidence"]) if content["format_version"] > 2 else None
     axis = None if content["pitch_axis"] is None else _direction(content, "pitch_axis")
     points = _points(content["level_points"]) if content["format_version"] > 1 else NO_POINTS
     if "sole_up" in content:
         sole_up = None if content["sole_up"] is None else _direction(content, "sole_up")
     else:
-        sole_up = _up_of_level_walk(biases.covariance) if len(points.error) else None
-    if axis is None and (len(points.error) or sole_up is not None):
+        sole_up = _up_of_level_walk(sensor.biases.covariance) if len(points.error) else None
+    if axis is None and (len(points.error) or sole_up is not None or evidence):
         raise ValueError("it has a level walk without a pitch_axis")
     if (
         axis is not None
@@ -202,21 +253,40 @@ def _parse(content: dict[str, Any]) -> Calibration:
         raise ValueError("sole_up is not square to pitch_axis")
     return Calibration(
         cast(CalibrationSummary, dict(content["summary"])),
-        sensor=Sensor(biases, float(gravity), float(scale), levelled=axis is not None),
+        sensor=sensor,
         pitch_axis=axis,
         sole_up=sole_up,
         level_points=points,
-        estimator=int(_counts({"estimator": 1} | content, "estimator", (), 1, 1e9)),
+        estimator=int(counts({"estimator": 1} | content, "estimator", (), 1, 1e9)),
+        evidence=evidence,
     )
+
+
+def _sensor(content: dict[str, Any], levelled: bool) -> Sensor:
+    biases = _biases(content)
+    gravity = numbers(content, "gravity_m_s2", (), 9.7, 9.9)
+    scale = numbers(content, "length_scale", (), 0.8, 1.25)
+    return Sensor(biases, float(gravity), float(scale), levelled=levelled)
+
+
+def _evidence(content: dict[str, Any] | None) -> LevelEvidence | None:
+    if content is None:
+        return None
+    before, scaled_by = content["before"], content["scaled_by"]
+    if scaled_by is not None and (before is None or scaled_by["scaled_by"] is not None):
+        raise ValueError("scaled_by is not the evidence of one earlier calibration")
+    sensor = None if before is None else _sensor(before, bool(counts(before, "levelled", (), 0, 1)))
+    beyond = None if content["beyond_excerpts"] is None else _points(content["beyond_excerpts"])
+    return LevelEvidence(parse_walks(content["walks"]), sensor, beyond, _evidence(scaled_by))
 
 
 def _biases(content: dict[str, Any]) -> Gaussian:
     mean = np.zeros(model.SENSOR_STATES)
-    covariance = _numbers(content, "covariance", (model.SENSOR_STATES,) * 2, -25, 25)
+    covariance = numbers(content, "covariance", (model.SENSOR_STATES,) * 2, -25, 25)
     if not np.allclose(covariance, covariance.T) or np.linalg.eigvalsh(covariance)[0] < -1e-9:
         raise ValueError("covariance is not one")
     for name, (at, shape, largest) in CORRECTIONS.items():
-        values = _numbers(content["corrections"], name, shape, -largest, largest)
+        values = numbers(content["corrections"], name, shape, -largest, largest)
         own = slice(at, at + values.size)
         mean[own], variance = values.ravel(), np.diag(covariance)[own]
         if not np.all((variance > (LEAST_SD_SHARE * largest) ** 2) & (variance <= largest**2)):
@@ -243,7 +313,7 @@ def _up_of_level_walk(covariance: Floats) -> Floats | None:
 def _points(content: dict[str, Any]) -> LevelPoints:
     shape = (len(content["error"]),)
     points = LevelPoints._make(
-        (_counts if name in ("running", "strides") else _numbers)(content, name, shape, *POINTS[name])
+        (counts if name in ("running", "strides") else numbers)(content, name, shape, *POINTS[name])
         for name in LevelPoints._fields
     )
     if shape[0] and np.abs(points.error).min() > LEAST_ERROR:
@@ -252,24 +322,7 @@ def _points(content: dict[str, Any]) -> LevelPoints:
 
 
 def _direction(content: dict[str, Any], name: str) -> Floats:
-    vector = _numbers(content, name, (3,), -1 - UNIT_WITHIN, 1 + UNIT_WITHIN)
+    vector = numbers(content, name, (3,), -1 - UNIT_WITHIN, 1 + UNIT_WITHIN)
     if abs(np.linalg.norm(vector) - 1) > UNIT_WITHIN:
         raise ValueError(f"{name} is not a unit vector")
     return vector
-
-
-def _counts(content: dict[str, Any], name: str, shape: tuple[int, ...], low: float, high: float) -> Ints:
-    values = _numbers(content, name, shape, low, high)
-    if np.any(values % 1):
-        raise ValueError(f"{name} is not a whole number")
-    return values.astype(np.int64)
-
-
-def _numbers(content: dict[str, Any], name: str, shape: tuple[int, ...], low: float, high: float) -> Floats:
-    try:
-        values = np.array(content[name], dtype=np.float64)
-    except ValueError:
-        values = np.full(shape, np.nan)
-    if values.shape != shape or not np.all((values >= low) & (values <= high)):
-        raise ValueError(f"{name} is not {int(np.prod(shape))} number(s) between {low:g} and {high:g}")
-    return values
