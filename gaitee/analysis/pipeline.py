@@ -10,6 +10,7 @@ from gaitee.analysis.following import Followed, accounted, follow, is_off_foot
 from gaitee.analysis.gait.bouts import between_pauses
 from gaitee.analysis.gait.parameters import gait_columns
 from gaitee.analysis.gait.summary import gait_totals
+from gaitee.analysis.level_calibration import up_to_date
 from gaitee.analysis.level_reference import Levelled, refer_to_level
 from gaitee.analysis.level_warnings import level_notices, remounting_notices
 from gaitee.analysis.part import ChosenPart, choose_part
@@ -107,7 +108,10 @@ def analyze(
         resting=resting,
         kcal_per_litre=kcal_per_litre,
     )
-    energy_model, calibrated = choose_model(model, person), choose_calibration(calibration)
+    energy_model, calibrated = (
+        choose_model(model, person),
+        up_to_date(choose_calibration(calibration), analyze),
+    )
     person = with_measured_rates(person, energy_model)
     reference, recording = choose_level(level), choose_recording(recording)
     settings = choose_settings(recording, person, energy_model, calibrated, method, attitude, shoe_length_m)

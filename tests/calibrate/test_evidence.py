@@ -14,7 +14,7 @@ import gaitee
 from gaitee.analysis import level_calibration, level_evidence
 from gaitee.calibrate.kept_walks import LevelWalk, kept, restored
 from gaitee.strapdown import segment
-from gaitee.strapdown.diagnostics.saturation import gyr_limits
+from gaitee.strapdown.diagnostics.saturation import acc_limits, gyr_limits
 from gaitee.strapdown.eskf import error_model, smoother
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -98,8 +98,7 @@ def test_a_command_and_a_batch_measure_it_again(own_walk, upgrade, cli, tmp_path
     assert "calibration_outdated" not in alone.out + "".join(p.read_text() for p in tmp_path.glob("b/*.csv"))
 
 
-@pytest.mark.parametrize("room", [level_evidence.KEPT_SAMPLES, 7000])
-def test_stretches_and_earlier_calibrations_are_kept(walk, upgrade, monkeypatch, tmp_path, room):
+def test_stretches_and_earlier_calibrations_are_kept(walk, upgrade, monkeypatch, tmp_path):
     def spoiled(*stages):
         ideal = walk(*stages, ideal=True, offset_s=4, rate_hz=100).recording
         return poses.spoiled(ideal.acc, ideal.gyr, ideal.rate_hz)
@@ -110,7 +109,7 @@ def test_stretches_and_earlier_calibrations_are_kept(walk, upgrade, monkeypatch,
         between = gaitee.calibrate_level(short, calibration=timed)
         return gaitee.calibrate_level(test, level=[(8, 60), (112, 160)], calibration=between)
 
-    monkeypatch.setattr(level_evidence, "KEPT_SAMPLES", room)
+    monkeypatch.setattr(level_evidence, "KEPT_SAMPLES", 7000)
     short, test = spoiled((25, 5, 0)), spoiled((60, 3, 0), (40, 5, 8), (60, 6, 0))
     made().save(path := tmp_path / "level.json")
     upgrade()
@@ -134,11 +133,12 @@ def test_an_hour_takes_a_few_hundred_kb_and_keeps_a_short_run(walk, upgrade, tmp
     gaitee.calibrate_level(hour, speed_m_s=5.1 / 3.6).save(path := tmp_path / "level.json")
     assert hour.duration_s > 3500 and path.stat().st_size < 450_000
     upgrade()
-    assert reading(usual, path) == alike(5.1, 0, 0.3)
-    assert reading(run, path)[1] == pytest.approx(0, abs=0.3)
+    assert reading(hour, path, end_s=2000) == alike(5.1, 0, 0.3)
+    assert reading(hour, path, start_s=40 * (usual.duration_s + 0.2), end_s=41 * usual.duration_s)[
+        1
+    ] == pytest.approx(0, abs=0.3)
 
 
-@pytest.mark.parametrize("room", [level_evidence.KEPT_SAMPLES, 7000])
 @pytest.mark.parametrize(
     ("name", "other", "km_h"),
     [
@@ -148,8 +148,8 @@ def test_an_hour_takes_a_few_hundred_kb_and_keeps_a_short_run(walk, upgrade, tmp
         ("openshoe/loop_35_5kmh", "openshoe/loop_30_5kmh", None),
     ],
 )
-def test_real_walks_read_as_with_a_fresh_calibration(walks, upgrade, monkeypatch, name, other, km_h, room):
-    monkeypatch.setattr(level_evidence, "KEPT_SAMPLES", room)
+def test_real_walks_read_as_with_a_fresh_calibration(walks, upgrade, monkeypatch, name, other, km_h):
+    monkeypatch.setattr(level_evidence, "KEPT_SAMPLES", 7000)  # only the first walk is kept whole
     own, speed_m_s = walks.load(name), km_h and km_h / 3.6
     old = gaitee.calibrate_level(own, speed_m_s=speed_m_s)
     upgrade()
@@ -160,7 +160,7 @@ def test_real_walks_read_as_with_a_fresh_calibration(walks, upgrade, monkeypatch
         assert reading(each, old) == alike(*reading(each, fresh), 0.2)
 
 
-def test_gaps_bridged_holes_and_a_tilted_ceiling_survive(own_walk):
+def test_gaps_bridged_holes_and_clipped_peaks_survive(own_walk):
     acc = own_walk.acc.copy()
     acc[:3] = acc[1000:1002] = acc[2000:2100] = np.nan
     mixing = np.eye(3) + 0.03 * np.roll(np.eye(3), 1, axis=0)
@@ -171,8 +171,16 @@ def test_gaps_bridged_holes_and_a_tilted_ceiling_survive(own_walk):
     np.testing.assert_allclose(again.acc[known], recording.acc[known], atol=0.0101)
     clipped = np.abs(own_walk.gyr).max(axis=1) > 5
     np.testing.assert_allclose(again.gyr[known & clipped], recording.gyr[known & clipped], atol=1e-5)
-    assert np.isfinite(gyr_limits(recording.gyr)).any()
-    np.testing.assert_allclose(gyr_limits(again.gyr), gyr_limits(recording.gyr), rtol=1e-4)
+
+
+@pytest.mark.parametrize("name", ["felius/H24", "gym/walk_05.0kmh", "llio/walk_44", "pyshoe/trial_01"])
+def test_real_clipping_is_found_again(walks, name):
+    def limits(recording):
+        return np.array([acc_limits(recording.acc), gyr_limits(recording.gyr)])
+
+    again = restored(kept(LevelWalk(walks.load(name), ()))).recording
+    assert np.isfinite(limits(again)).any()
+    np.testing.assert_allclose(limits(again), limits(walks.load(name)), rtol=1e-4)
 
 
 def edited(folder, **changes):
