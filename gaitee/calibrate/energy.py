@@ -10,7 +10,7 @@ from gaitee.energy.demand import LEVEL_TOLERANCE_PCT, oxygen_demand, share_beyon
 from gaitee.energy.equations import EQUATIONS
 from gaitee.energy.gas import weir_kcal_min
 from gaitee.energy.person import RESTING_ML_KG_MIN, Person
-from gaitee.energy.personal import LARGEST_FACTOR, MeasuredStage, PersonalModel, Scaling
+from gaitee.energy.personal import LARGEST_FACTOR, CartReading, MeasuredStage, PersonalModel, Scaling
 from gaitee.energy.walk_run import EITHER_GAIT_M_S, RUNNING_M_S, STILL_M_S, is_running
 
 # LCDA reads low on everyone's descents, so they say little about the person.
@@ -23,6 +23,8 @@ STEADY_RER = (0.7, 1.0)
 USUAL_RATIO = 1.5
 
 EQUATION = EQUATIONS["lcda-re3"]
+# The fields of a `CartReading`.
+READING = ["cart_from_s", "cart_to_s", "cart_vo2_ml_kg_min"]
 
 
 def personal_model(
@@ -30,16 +32,19 @@ def personal_model(
 ) -> PersonalModel:
     """`rows` has `speed_m_s`, `grade_pct` and gross `vo2_ml_kg_min`, and may have `rer` and `run_share`.
 
-    `name` is what messages call them.
+    Those from a cart's export also have the columns `READING`. `name` is what messages call them.
     """
-    rows = rows.reindex(columns=["speed_m_s", "grade_pct", "vo2_ml_kg_min", "rer", "run_share"]).astype(float)
+    names = ["speed_m_s", "grade_pct", "vo2_ml_kg_min", "rer", "run_share", *READING]
+    rows = rows.reindex(columns=names).astype(float).reset_index(drop=True)
     standing = rows["speed_m_s"] < STILL_M_S
     if standing.all():
         raise InputError(
             f"{name} has no stage of walking or running with an oxygen uptake. Add at least one."
         )
     notices: list[Notice] = []
-    stages = _aerobic(_merged(rows[~standing]), name, notices)
+    moving = _grouped(rows[~standing])
+    # Several windows of one setting are no more evidence of the person than their mean.
+    stages = _aerobic(moving.groupby("stage").mean().astype({"running": bool}), name, notices)
     if unsure := int((stages["run_share"].isna() & stages["speed_m_s"].between(*EITHER_GAIT_M_S)).sum()):
         message = (
             f"{unsure} of the stages of {name} could have been walked or run, and count as running from "
@@ -54,6 +59,10 @@ def personal_model(
     )
     walking, run = (_scaling(stages[running == gait], name, notices) for gait in (False, True))
     notices += _range_notices(stages, name)
+    resting = _resting(rows.loc[standing, "vo2_ml_kg_min"], name, notices)
+    used = pd.concat(
+        [rows[standing & (rows["vo2_ml_kg_min"] == resting)], moving[moving["stage"].isin(stages.index)]]
+    )
     return PersonalModel(
         name="personal",
         walking=walking,
@@ -62,16 +71,17 @@ def personal_model(
             MeasuredStage(*row)
             for row in stages[["speed_m_s", "grade_pct", "running", "vo2_ml_kg_min"]].itertuples(index=False)
         ),
-        resting_ml_kg_min=_resting(rows.loc[standing, "vo2_ml_kg_min"], name, notices),
+        resting_ml_kg_min=resting,
         kcal_per_litre=_kcal_per_litre(stages),
         mass_kg=mass_kg,
         subject=subject,
         notices=tuple(notices),
+        readings=tuple(CartReading(*row) for row in used[READING].dropna().itertuples(index=False)),
     )
 
 
-def _merged(rows: pd.DataFrame) -> pd.DataFrame:
-    """One row a stage: several windows of one setting are no more evidence of the person than their mean."""
+def _grouped(rows: pd.DataFrame) -> pd.DataFrame:
+    """With `running`, and a `stage` that the rows of one setting share."""
     speed, grade = rows["speed_m_s"].to_numpy(), rows["grade_pct"].to_numpy()
     running = is_running(speed, rows["run_share"].to_numpy())
     stage = np.full(len(rows), -1)
@@ -81,7 +91,7 @@ def _merged(rows: pd.DataFrame) -> pd.DataFrame:
             np.abs(grade - grade[first]) <= SAME_GRADE_PCT
         )
         stage[(stage < 0) & alike & (running == running[first])] = first
-    return rows.assign(running=running).groupby(stage).mean().astype({"running": bool})
+    return rows.assign(running=running, stage=stage)
 
 
 def _aerobic(stages: pd.DataFrame, name: str, notices: list[Notice]) -> pd.DataFrame:

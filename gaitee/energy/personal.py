@@ -92,6 +92,19 @@ class MeasuredStage:
     vo2_ml_kg_min: float
 
 
+@dataclass(frozen=True)
+class CartReading:
+    """A mean that the model was made from, on the cart's own clock. By it the test is known again."""
+
+    from_s: float
+    to_s: float
+    vo2_ml_kg_min: float
+
+    def __post_init__(self) -> None:
+        if not (self.from_s < self.to_s and self.vo2_ml_kg_min > 0):
+            raise ValueError(f"it has an impossible reading from {self.from_s} to {self.to_s} s")
+
+
 @dataclass(frozen=True, eq=False)
 class PersonalModel:
     """What `calibrate_energy` returns: a `model` for `analyze`, `energy_table` and `batch`.
@@ -107,6 +120,7 @@ class PersonalModel:
         mass_kg: The body mass on the day of the test.
         subject: Whose model it is.
         notices: The warnings of the calibration; they are not saved.
+        readings: Where in a cart's export the stages were read; none if they were typed.
     """
 
     name: str
@@ -118,6 +132,7 @@ class PersonalModel:
     mass_kg: float | None = None
     subject: str | None = None
     notices: tuple[Notice, ...] = ()
+    readings: tuple[CartReading, ...] = ()
 
     def __post_init__(self) -> None:
         self.personalised(Person(mass_kg=self.mass_kg))  # refuses impossible values
@@ -148,12 +163,14 @@ class PersonalModel:
         )
 
     def as_dict(self) -> dict[str, Any]:
-        return {key: value for key, value in asdict(self).items() if key not in ("name", "notices")}
+        left_out = ["name", "notices"] + ["readings"] * (not self.readings)
+        return {key: value for key, value in asdict(self).items() if key not in left_out}
 
     @classmethod
     def from_dict(cls, content: dict[str, Any]) -> "PersonalModel":
         parts: dict[str, Any] = {gait: Scaling(**content[gait]) for gait in ("walking", "running")}
         parts["stages"] = tuple(MeasuredStage(**stage) for stage in content["stages"])
+        parts["readings"] = tuple(CartReading(**reading) for reading in content.get("readings", ()))
         try:
             return cls(name="", **content | parts)
         except InputError as error:

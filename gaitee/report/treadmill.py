@@ -1,4 +1,4 @@
-"""The report's tables of a treadmill test: against the protocol's settings, and against a metabolic cart."""
+"""The report's tables of stages: against the settings, against a metabolic cart, and their energy."""
 
 from __future__ import annotations
 
@@ -10,13 +10,23 @@ from gaitee.core.flags import raised
 from gaitee.core.statistics import FEWEST_PAIRS
 from gaitee.report.agreement import score_row, score_rows, score_table
 from gaitee.report.methods import CART_CLOCKS
-from gaitee.report.text import number
+from gaitee.report.text import clock, number, span
+from gaitee.treadmill.stage_energy import applies, stage_energy
 
 if TYPE_CHECKING:
     from gaitee.treadmill.cart_comparison import CartComparison
     from gaitee.treadmill.validation import Validation
+    from gaitee.trial.result import Trial
 
 STAGE_NOTES = {"calibration": "reference", "unsteady": "speed or grade changed"}
+# A day's recording shows hundreds of stages, which are for a file and not for a page.
+MOST_STAGES_SHOWN = 40
+# Of each source: its columns of kcal, and the prefix of its rates.
+ENERGY_SOURCES = {
+    "Sensor": ("kcal", ""),
+    "Settings": ("kcal_reference", "set_"),
+    "Cart": ("kcal_cart", "cart_"),
+}
 
 
 def stage_labels(stages: pd.DataFrame) -> dict[int, str]:
@@ -62,15 +72,58 @@ def cart_section(cart: CartComparison) -> dict[str, Any]:
             labels[row.stage],
             *map(number, (row.speed_km_h, row.grade_pct, row.demand_ml_kg_min, row.uptake_ml_kg_min)),
             number(row.cart_vo2_ml_kg_min),
-            "" if row.steady else "no steady state",
+            ", ".join(["no steady state"] * (not row.steady) + ["model fitted to it"] * row.fitted),
         ]
         for row in cart.stages.itertuples()
     ]
-    score = score_row("Oxygen uptake (mL/kg/min)", cart.summary["agreement"], 2)
+    scores = [score_row("Oxygen uptake (mL/kg/min)", cart.summary["agreement"], 2)]
+    if (others := cart.summary["agreement_not_fitted"]) and others["n"]:
+        scores.append(score_row("The same, without the stages that the model was fitted to", others, 2))
     return {
         **cart.summary,
         "stage_rows": stages,
-        "scores": score_table("Predicted − measured", [score]),
+        "scores": score_table("Predicted − measured", scores),
         "aligned_by": CART_CLOCKS[cart.summary["offset_source"]],
         "fewest": FEWEST_PAIRS,
+    }
+
+
+def stage_energy_section(trial: Trial) -> dict[str, Any] | None:
+    """A table for each source. None where there is nothing to show."""
+    stages = stage_energy(trial.validation or trial.analysis, cart=trial.cart)
+    if not applies(stages):
+        return None
+    shown = stages[stages["counted_s"] > 0]
+    shown = shown if trial.validation else shown[:MOST_STAGES_SHOWN]
+    labels = stage_labels(shown)
+
+    def energy(row: pd.Series, source: str) -> list[str]:
+        kcal, by = ENERGY_SOURCES[source]
+        totals = [number(row[kcal]), number(row[f"{kcal}_cumulative"])]
+        return [
+            *totals,
+            number(row[f"{by}kcal_min"], 2),
+            number(row[f"{by}met"]),
+            number(row[f"{by}cost_j_kg_m"], 2),
+        ]
+
+    def of_sensor(row: pd.Series) -> list[str]:
+        walked = (
+            []
+            if trial.validation
+            else [clock(row["start_s"]), number(row["speed_km_h"]), number(row["grade_pct"])]
+        )
+        intervals = [span(row[f"kcal_{of}_low"], row[f"kcal_{of}_high"]) for of in ("sensor", "model")]
+        kcal, *others = energy(row, "Sensor")
+        return [*walked, clock(row["counted_s"]), kcal, *intervals, *others]
+
+    rows = [(labels[row["stage"]], row) for _, row in shown.iterrows()]
+    others = [source for source in ("Settings", "Cart") if ENERGY_SOURCES[source][0] in stages]
+    return {
+        "sensor": [[label, *of_sensor(row)] for label, row in rows],
+        "others": {source: [[label, *energy(row, source)] for label, row in rows] for source in others},
+        "stages": int((stages["counted_s"] > 0).sum()),
+        "kcal": stages["kcal"].sum(),
+        "resting_ml_kg_min": trial.analysis.person.resting_vo2_ml_kg_min,
+        "loaded": bool(trial.analysis.person.load_kg),
     }

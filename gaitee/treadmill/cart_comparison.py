@@ -17,6 +17,7 @@ from gaitee.energy.uptake import extent_s, window_means
 from gaitee.files.carts.reader import read_cart
 from gaitee.files.tables.table import TableSource
 from gaitee.treadmill.cart_clock import SHORTEST_OVERLAP_S, CartOffsetSource, align_cart
+from gaitee.treadmill.fitted_stages import fitted_notice, fitted_stages
 from gaitee.treadmill.validation import Validation, at_one_setting
 from gaitee.treadmill.walk_stages import stages_of_walk
 
@@ -39,6 +40,8 @@ class CartSummary(TypedDict):
     kcal_uptake: float
     steady_stages: int
     agreement: Agreement
+    fitted_stages: list[int]
+    agreement_not_fitted: Agreement | None
     warnings: list[NoticeDict]
 
 
@@ -111,6 +114,8 @@ def compare_cart(
     else:
         stages = _with_steady_means(stages_of_walk(analysis), rows, analysis)
         stages = stages.dropna(subset="steady_from_s").reset_index(drop=True)
+    settings = result.stages if isinstance(result, Validation) else None
+    stages["fitted"] = fitted = fitted_stages(analysis, stages, settings, rows, offset_s)
     summary: CartSummary = {
         "cart": name,
         "offset_s": offset_s,
@@ -122,6 +127,8 @@ def compare_cart(
         "kcal_uptake": float(np.nansum(person.kcal_min(rows["uptake_ml_kg_min"].to_numpy()) * minutes)),
         "steady_stages": int(stages["steady"].sum()),
         "agreement": _agreement(stages),
+        "fitted_stages": stages["stage"][fitted].tolist(),
+        "agreement_not_fitted": _not_fitted(stages) if fitted.any() else None,
         "warnings": [],
     }
     if not 1 / LARGEST_RATIO < summary["kcal_cart"] / summary["kcal_uptake"] < LARGEST_RATIO:
@@ -131,6 +138,8 @@ def compare_cart(
             "offset and the mass."
         )
         notices.append(Notice("cart_disagrees", message))
+    if fitted.any():
+        notices.append(fitted_notice(analysis.model.name, name, stages))
     summary["warnings"] = as_dicts(notices)
     return CartComparison(rows, stages, summary)
 
@@ -162,6 +171,11 @@ def _agreement(stages: pd.DataFrame) -> Agreement:
         return agreement(steady["uptake_ml_kg_min"], steady["cart_vo2_ml_kg_min"])
     every = agreement(stages["uptake_ml_kg_min"], stages["cart_vo2_ml_kg_min"])
     return every | {"loa_low": None, "loa_high": None}
+
+
+def _not_fitted(stages: pd.DataFrame) -> Agreement:
+    others = stages[stages["steady"] & ~stages["fitted"]]
+    return agreement(others["uptake_ml_kg_min"], others["cart_vo2_ml_kg_min"])
 
 
 def _with_steady_means(stages: pd.DataFrame, rows: pd.DataFrame, analysis: Analysis) -> pd.DataFrame:

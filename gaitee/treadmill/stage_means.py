@@ -1,5 +1,7 @@
 """What the sensor measured in each stage of a program, beside what was set."""
 
+from functools import cached_property
+
 import numpy as np
 import pandas as pd
 
@@ -7,10 +9,11 @@ from gaitee.analysis.result import Analysis
 from gaitee.core.arrays import Bools, Floats, Ints
 from gaitee.energy.demand import oxygen_demand
 from gaitee.energy.gas import lagged_uptake
-from gaitee.energy.uptake import MISSING, extent_s, window_means
+from gaitee.energy.uptake import extent_s, window_means
 from gaitee.energy.walk_run import is_running
 from gaitee.treadmill.pause_clock import EDGE_S
 from gaitee.treadmill.program_run import ProgramRun
+from gaitee.treadmill.stage_kcal import CountedTime, by_sensor, rates
 
 # Left out of a stage's mean: the walker's settling, and the time the motors need. Never more than half of it.
 SETTLING_S, S_PER_KM_H, S_PER_GRADE_PCT = 6.0, 1.5, 1.5
@@ -66,6 +69,15 @@ def _walked_part(run: ProgramRun, from_s: Floats, to_s: Floats) -> tuple[Floats,
     return from_s, to_s
 
 
+def counted_time(analysis: Analysis, run: ProgramRun) -> CountedTime:
+    """What was analysed of each stage, without interruptions, until the walker left the belt."""
+    pieces = run.pieces().query("not interrupted")
+    rows = pieces["row"].to_numpy()
+    left_s = np.where(run.program.speed_m_s[rows] > 0, run.last_s, np.inf)
+    spans_s = np.minimum(pieces[["start_s", "end_s"]].to_numpy(), left_s[:, None])
+    return CountedTime.of(analysis, rows, spans_s, len(run.program))
+
+
 class StageMeans:
     """One analysis over the stages of `lay_out`. An interruption counts for neither side."""
 
@@ -117,23 +129,27 @@ class StageMeans:
         )
 
     def kcal(self) -> tuple[Floats, Floats]:
-        """Of each stage, by the sensor and by the settings, over the same time.
+        """Of each stage, by the sensor and by the settings, over the same time."""
+        person, counted = self.analysis.person, self.counted
+        middle_s = np.mean(counted.spans_s, axis=0)
+        demand = self._at(counted.timeline["row"].to_numpy(), self.run.clock_s(middle_s))[2]
+        return counted.kcal(person), counted.integral(person.kcal_min(demand))
 
-        That is what was analysed of the stage, without interruptions, until the walker left the belt.
-        """
-        timeline, person = self.analysis.timeline, self.analysis.person
-        pieces = self.run.pieces().query("not interrupted")
-        rows, (first_s, last_s) = pieces["row"].to_numpy(), extent_s(timeline)
-        left_s = np.where(self.moving[rows], np.clip(self.run.last_s, first_s, last_s), last_s)
-        start_s, end_s = (np.clip(pieces[edge].to_numpy(), first_s, left_s) for edge in ("start_s", "end_s"))
-        known = window_means(timeline.assign(known=timeline["state"] != MISSING), start_s, end_s, "known")
-        demands = (
-            window_means(timeline, start_s, end_s, "vo2_ml_kg_min"),
-            self._settings(rows, self.run.clock_s(start_s), self.run.clock_s(end_s))[2],
+    def energy(self, stages: pd.DataFrame) -> dict[str, Floats]:
+        """The columns of energy that go with the `table`."""
+        vo2, speed, set_vo2, set_speed = (
+            stages[by + name].to_numpy() for by in ("", "set_") for name in ("vo2_ml_kg_min", "speed_km_h")
         )
-        kcal = (np.nan_to_num(person.kcal_min(demand) * known * (end_s - start_s) / 60) for demand in demands)
-        measured, by_settings = (np.bincount(rows, each, len(self.program)) for each in kcal)
-        return measured.astype(np.float64), by_settings.astype(np.float64)
+        return {
+            # A belt that runs down into a rest is no transport.
+            **by_sensor(self.analysis, self.counted, vo2, speed * self.moving),
+            **self.counted.totals("kcal_reference", self.kcal()[1]),
+            **rates(self.analysis.person, set_vo2, set_speed, "set_"),
+        }
+
+    @cached_property
+    def counted(self) -> CountedTime:
+        return counted_time(self.analysis, self.run)
 
     def drifts(self) -> tuple[Floats, Floats]:
         """Speed in km/h and grade of a stage's second half less its first, beyond what a ramp was set to."""

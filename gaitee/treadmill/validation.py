@@ -61,7 +61,7 @@ class Validation(ShownInNotebook):
     """What `validate` returns; docs/treadmill.md lists the columns.
 
     Attributes:
-        stages: A row for each stage, with its settings and the measured means.
+        stages: A row for each stage, with its settings, the measured means and its energy.
         summary: The scores and warnings.
         analysis: The analysis that was scored, against the level stages if any were given.
     """
@@ -160,6 +160,7 @@ def validate(
         plain_stages = plain.table().assign(scored=scored, speed_scored=speed_scored)
         without = _scores(plain, plain_stages)
         stages = stages.join(plain_stages[["grade_pct", "vo2_ml_kg_min"]].add_prefix("unlevelled_"))
+    stages = stages.assign(**means.energy(stages))
 
     notices = [
         *program.notices,
@@ -227,7 +228,7 @@ def _scores(means: StageMeans, stages: pd.DataFrame) -> Scores:
         for name, scored in SCORED_IN.items()
     }
     agreements = {name: agreement(*pair) for name, pair in pairs.items()}
-    kcal, by_settings = means.kcal()
+    kcal, by_settings = np.nan_to_num(means.kcal())
     weighed = means.analysis.person.mass_kg is not None
 
     def error_pct(rows: Bools | slice) -> float | None:

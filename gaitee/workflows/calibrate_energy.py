@@ -194,7 +194,7 @@ def _logged(cart: TableSource, given: Person) -> _Test:
             )
         )
     readings = cart_intervals(gas, mass_kg, given.kcal_per_litre)
-    rows = _cart_means(_as_read(stages, extent_s(readings)), readings, gas, mass_kg)
+    rows = _cart_means(_as_read(stages, extent_s(readings)), readings, 0.0, gas, mass_kg)
     if not (rows["steady"] & (rows["speed_m_s"] >= STILL_M_S)).any():
         raise InputError(
             f"No stage of {name} lasts the {SETTLING_S + SHORTEST_READING_S:g} s that a steady state takes. "
@@ -235,7 +235,8 @@ def _recorded(
     notices = as_notices(compared.summary["warnings"])
 
     found = stages_of_walk(analysis)
-    stages = _belt_stages(gas, compared.summary["offset_s"], analysis)
+    cart_zero_s = compared.summary["offset_s"]
+    stages = _belt_stages(gas, cart_zero_s, analysis)
     if program is not None:
         validation = validate(analysis, program, offset_s=offset_s)
         notices += as_notices(validation.summary["warnings"])
@@ -248,7 +249,7 @@ def _recorded(
     if stages is None or not (program is not None or "grade_pct" in gas):
         notices += measurement_notices(analysis)  # the sensor's own errors then go into the model
     walked, rested = (
-        _cart_means(_as_walked(each, analysis, compared.series), compared.series, gas, mass_kg)
+        _cart_means(_as_walked(each, analysis, compared.series), compared.series, cart_zero_s, gas, mass_kg)
         for each in (found if stages is None else stages, found)
     )
     moving = walked[walked["speed_m_s"] >= STILL_M_S]
@@ -312,7 +313,7 @@ def _as_read(stages: pd.DataFrame, part_s: Span) -> pd.DataFrame:
 
 
 def _cart_means(
-    stages: pd.DataFrame, readings: pd.DataFrame, gas: pd.DataFrame, mass_kg: float
+    stages: pd.DataFrame, readings: pd.DataFrame, cart_zero_s: float, gas: pd.DataFrame, mass_kg: float
 ) -> pd.DataFrame:
     """Those of the stages from `_as_read` that the cart measured, with its means."""
     from_s, to_s = stages["from_s"].to_numpy(), stages["to_s"].to_numpy()
@@ -322,6 +323,9 @@ def _cart_means(
     means = stages.assign(
         grade_pct=stages.get("grade_pct", 0.0),
         vo2_ml_kg_min=vo2,
+        cart_vo2_ml_kg_min=vo2,
+        cart_from_s=from_s - cart_zero_s,
+        cart_to_s=to_s - cart_zero_s,
         rer=rer_of(1000 * kcal_min / (vo2 * mass_kg)) if "vco2_ml_min" in gas else np.nan,
     )
     measured = (covered_s >= LEAST_MEASURED * (to_s - from_s)) & (vo2 > 0)

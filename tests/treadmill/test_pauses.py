@@ -9,6 +9,7 @@ import pytest
 import gaitee
 from gaitee.analysis.pipeline import trim
 from gaitee.analysis.result import StrideFlags
+from gaitee.analysis.strides import SharedSd
 from gaitee.treadmill.program import read_program
 
 STAGES = [(180, 3.6, 0), (180, 4.8, 0), (180, 6.0, 0)]
@@ -41,11 +42,14 @@ def walked(walk):
         speed_m_s = reads * km_h[begins] / 3.6
         timeline = pd.DataFrame({"start_s": 1.0 * begins, "end_s": np.append(begins[1:], 1.0 * len(state))})
         timeline = timeline.assign(state=state[begins], speed_m_s=speed_m_s, grade_pct=0 * speed_m_s)
-        timeline["vo2_ml_kg_min"] = 3.5 + 6 * speed_m_s
+        timeline = timeline.assign(vo2_ml_kg_min=3.5 + 6 * speed_m_s, running=False)
         strides = timeline[timeline["state"] == "moving"].reset_index(drop=True)
         strides = strides.assign(stride_time_s=1.0, horizontal_m=strides["speed_m_s"], rise_m=0.0)
-        flags = StrideFlags(strides["end_s"].to_numpy(), {"running": np.zeros(len(strides), bool)})
-        return replace(real, strides=strides, timeline=timeline, stride_flags=flags)
+        strides = strides.assign(terrain_grade_pct=0.0, speed_sd_m_s=0.0, grade_sd_pct=0.0)
+        none = np.zeros(len(strides), bool)
+        flags = StrideFlags(strides["end_s"].to_numpy(), {"running": none, "stairs": none})
+        shared_sd = SharedSd(0.0 * none, 0.0 * none, none)
+        return replace(real, strides=strides, timeline=timeline, stride_flags=flags, shared_sd=shared_sd)
 
     return build
 
@@ -64,6 +68,9 @@ def test_a_pause_is_left_out_and_moves_later_stages_if_the_clock_stopped(walked,
     # At 9.5, 11.5 and 13.5 mL/kg/min; a minute at 1 is 0.4 kcal.
     kcal = 0.4 * (3 * 9.5 + (40 + rest_of_stage_s) / 60 * 11.5 + 3 * 13.5)
     assert (summary["kcal"], summary["kcal_reference"]) == pytest.approx((kcal, kcal), rel=0.003)
+    assert validation.stages["counted_s"].tolist() == pytest.approx([180, 40 + rest_of_stage_s, 180], abs=1.5)
+    assert validation.stages["kcal_cumulative"].iloc[-1] == pytest.approx(summary["kcal"])
+    assert validation.stages["kcal_min"].tolist() == pytest.approx([3.8, 4.6, 5.4])
     assert codes(validation) == ["stage_interrupted"]
     assert f"from 230 to {230 + pause_s} s" in summary["warnings"][0]["message"]
     stage = validation.stages.iloc[1]

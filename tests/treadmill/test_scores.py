@@ -8,6 +8,7 @@ import pytest
 
 import gaitee
 from gaitee.analysis.result import StrideFlags
+from gaitee.analysis.strides import SharedSd
 
 
 def program(*stages):
@@ -28,15 +29,18 @@ def measured(walk):
             stride_time_s=1.0,
             speed_m_s=table["km_h"] / 3.6,
             horizontal_m=1.0,
+            running=table["flags"] == "running",
             rise_m=table["grade_pct"] / 100,
             state=np.where(table["km_h"].isna(), "missing", np.where(table["km_h"] > 0, "moving", "resting")),
         )
         strides = table[table["km_h"] > 0].reset_index(drop=True)
+        strides = strides.assign(terrain_grade_pct=strides["grade_pct"], speed_sd_m_s=0.0, grade_sd_pct=0.0)
+        none = np.zeros(len(strides), bool)
         flags = StrideFlags(
-            strides["end_s"].to_numpy(), {"running": strides["flags"].to_numpy() == "running"}
+            strides["end_s"].to_numpy(), {"running": strides["running"].to_numpy(), "stairs": none}
         )
-        summary = {**real.summary, **summary}
-        return replace(real, strides=strides, timeline=table, summary=summary, stride_flags=flags)
+        tables = {"strides": strides, "timeline": table, "summary": {**real.summary, **summary}}
+        return replace(real, **tables, stride_flags=flags, shared_sd=SharedSd(0.0 * none, 0.0 * none, none))
 
     return build
 
