@@ -66,9 +66,8 @@ def test_the_reference_has_every_public_name_option_column_and_key(walk):
         *calibration,
         *calibration["grade_errors"][0],
     ]
-    assert [
-        name for name in names if not re.search(rf"(?<![\w-]){re.escape(name)}(?![\w-])", REFERENCE)
-    ] == []
+    text = REFERENCE + (ROOT / "docs/columns.md").read_text(encoding="utf-8")
+    assert [name for name in names if not re.search(rf"(?<![\w-]){re.escape(name)}(?![\w-])", text)] == []
 
 
 def test_every_equation_is_documented():

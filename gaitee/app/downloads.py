@@ -10,10 +10,24 @@ from gaitee.app.form import TYPED_PROGRAM
 from gaitee.app.session import DEMO, Measured
 from gaitee.app.workspace import Workspace
 from gaitee.core.errors import NoticeDict
+from gaitee.core.writing.folder import SUMMARY
+from gaitee.trial.tables import TABLES
 from gaitee.workflows.reproduce import Reproduction, command_line, python_program, reproduce
-from gaitee.workflows.write_results import Extras, write_trial
+from gaitee.workflows.write_results import REPORT, VALIDATION, WORKBOOK, Extras, write_trial
 
 RESULTS = "results"
+# What the files hold, in the order in which the page lists them.
+CONTENTS = {
+    REPORT: "The report, with figures and a methods paragraph",
+    WORKBOOK: "All tables in one workbook, with the unit and meaning of each column",
+    **{kind.file: kind.holds for kind in TABLES},
+    SUMMARY: "Totals, warnings and settings",
+    VALIDATION: "The agreement with the treadmill",
+    "fusion_report.html": "The report of energy with heart rate",
+    "fusion_summary.json": "Totals, warnings and settings with heart rate",
+    TYPED_PROGRAM: "The stages that you typed, for the command below",
+    DEMO["names"][0]: "The demo's recording, for the command below",
+}
 
 
 class Repeat(NamedTuple):
@@ -30,6 +44,13 @@ class Offer(NamedTuple):
     archive: str | None = None
     sentence: str = ""
     warnings: Sequence[NoticeDict] = ()
+
+    def listing(self) -> list[tuple[str, str, str]]:
+        """Each file of a walk's result: its name, its name on the page, and what it holds."""
+        names = {name.removeprefix(f"{RESULTS}/"): name for name in self.names}
+        return [
+            (names[short], short, CONTENTS.get(short, "")) for short in CONTENTS | names if short in names
+        ]
 
 
 def results(measured: Measured, extras: Extras, workspace: Workspace) -> Offer:

@@ -18,7 +18,7 @@ from gaitee.core.options.table import OPTIONS, keywords
 Command = Callable[..., None]
 
 READING = keywords("reading")
-OUTPUT = ["report", "figures", "trajectory"]
+OUTPUT = ["report", "figures", "trajectory", "workbook"]
 FOLDER = {"usage": "--out DIR", "help": "Folder to write into."}
 
 

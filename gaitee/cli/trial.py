@@ -33,9 +33,8 @@ def run(files: list[Path], out: Path | None, as_json: bool, given: dict[str, Any
     request = Request(files=tuple(files), **given)
     if out:
         check_out(request, out, extras)
-    elif extras.figures or extras.trajectory:
-        option = mention("figures" if extras.figures else "trajectory")
-        raise InputError(say("{} needs a folder to write into. Give it {with out}.", option))
+    elif asked := [name for name in ("figures", "trajectory", "workbook") if getattr(extras, name)]:
+        raise InputError(say("{} needs a folder to write into. Give it {with out}.", mention(asked[0])))
     deliver(measure(request, console.progress), request, out, extras, as_json)
 
 

@@ -10,42 +10,27 @@ import numpy as np
 import pandas as pd
 
 from gaitee.analysis.bilateral.step_timing import STEP_COLUMNS, has_sound_steps
-from gaitee.analysis.gait.summary import GaitTotals
-from gaitee.analysis.gait.tables import GAIT_RESULTS, gait_results
 from gaitee.core.errors import Notice, as_dicts
 from gaitee.core.html_repr import ShownInNotebook
 from gaitee.core.messages import worded
 from gaitee.core.statistics import PooledAgreement, pooled_agreement
 from gaitee.core.version import VERSION
-from gaitee.core.writing.folder import RECEIPT
+from gaitee.core.writing.atomic import read_back
+from gaitee.core.writing.folder import RECEIPT, listed_in
 from gaitee.report.headline import SCORED
 from gaitee.study.doubts import doubt_notices, walks_by_doubt
 from gaitee.study.groups import by_group
 from gaitee.study.sheet import SheetRow, StudySheet
 from gaitee.treadmill.validation import scored_values
+from gaitee.trial.agreement import agreement_table
+from gaitee.trial.columns import describe, text_columns
+from gaitee.trial.measures import DETAILS, NUMBERS, measures_of
 from gaitee.trial.result import Failure, StudySummary, TrialSummary
-from gaitee.workflows.write_results import GAIT, STAGES, VALIDATION
+from gaitee.trial.tables import TABLES, TableKind
+from gaitee.workflows.write_results import VALIDATION
 
 # The columns of results.csv.
-GRADE_AND_GAIT = (
-    *("grade_low_pct", "grade_high_pct", "grade_removed_pct"),
-    *("grade_rmse_without_level_pct", "kcal_scored_error_pct", *GAIT_RESULTS),
-    *("swing_symmetry_pct", "step_time_symmetry_pct"),
-)
 FIRST_TEXTS = ("subject", "file", "file2", "folder", "status", "program")
-NUMBERS = (
-    *("mass_kg", "strides", "duration_s", "moving_s", "missing_s", "distance_m", "climb_m", "descent_m"),
-    *("mean_speed_m_s", "mean_grade_pct", "mean_cadence_steps_min", "kcal", "kcal_net"),
-    *("kcal_sensor_low", "kcal_sensor_high", "kcal_model_low", "kcal_model_high", "stance_symmetry_pct"),
-    *("offset_s", "stages_scored", "speed_rmse_km_h", "grade_rmse_pct", "vo2_rmse_ml_kg_min"),
-    *("kcal_program", "kcal_reference", "kcal_error_pct", "kcal_cart", "kcal_uptake"),
-    *GRADE_AND_GAIT,
-)
-SYMMETRY = {
-    "swing_symmetry_pct": "swing_s",
-    "stance_symmetry_pct": "stance_pct",
-    "step_time_symmetry_pct": "step_time_s",
-}
 LAST_TEXTS = ("warnings", "error", "energy_model", "grade_reference", "level_stages")
 # Ends of intervals, and what says more of the file than of the person, have no mean by group.
 _BOOKKEEPING = ("strides", "missing_s", "offset_s", "stages_scored", "grade_removed_pct")
@@ -64,6 +49,8 @@ class Study(ShownInNotebook):
         summary: The failures, the walks in doubt, the pooled agreement and the warnings.
         gait: A row for each walk, stage, foot and gait parameter.
         groups: A row for each condition or group and each measure.
+        strides: A row for each stride of each walk.
+        tables: These and all its other tables that have rows, by the names of their files without .csv.
     """
 
     results: pd.DataFrame
@@ -71,6 +58,8 @@ class Study(ShownInNotebook):
     summary: StudySummary
     gait: pd.DataFrame = field(kw_only=True)
     groups: pd.DataFrame = field(kw_only=True)
+    strides: pd.DataFrame = field(kw_only=True)
+    tables: dict[str, pd.DataFrame] = field(kw_only=True)
 
 
 def own_columns(sheet: StudySheet) -> pd.DataFrame:
@@ -92,14 +81,11 @@ def gather(
     own = own_columns(sheet)
     results = results.astype(dict.fromkeys(NUMBERS, float)).join(own)
     # The user's own columns stand before the many of gait, where they can be found.
-    last = ["energy_model", "grade_reference", "level_stages", *GRADE_AND_GAIT]
+    last = ["energy_model", "grade_reference", "level_stages", *DETAILS]
     results = results[[*results.columns.drop(last), *last]]
     done = results[results["status"] == "ok"]
-    stages, gait = (_stacked(name, done, folder, grouped_by) for name in (STAGES, GAIT))
-    if len(gait):
-        unsound = [name for name, walk in walks.items() if not has_sound_steps(walk)]
-        doubted = gait["parameter"].isin(STEP_COLUMNS) & gait["folder"].isin(unsound)
-        gait.loc[doubted, ["mean", "sd", "cv_pct", "n"]] = np.nan, np.nan, np.nan, 0
+    tables = {kind.name: _stacked(kind, done, folder, walks, grouped_by) for kind in TABLES if kind.stacked}
+    stages = tables["stages"]
     in_doubt = walks_by_doubt(walks)
     walked = done[done["strides"] > 0]  # the zeros of a sensor that was off the foot are no measurement
     groups = by_group(walked[list(grouped_by)], subjects_of(walked), walked[list(MEASURES)])
@@ -123,7 +109,12 @@ def gather(
         ),
         version=VERSION,
     )
-    return Study(results, stages, summary, gait=gait, groups=groups)
+    scores = agreement_table({"settings": summary["agreement"]})
+    every = {"results": results, "groups": groups, "agreement": scores, **tables}
+    filled = {name: table for name, table in every.items() if table is not None and len(table)}
+    return Study(
+        results, stages, summary, gait=tables["gait"], groups=groups, strides=tables["strides"], tables=filled
+    )
 
 
 def subjects_of(table: pd.DataFrame) -> pd.Series:
@@ -137,54 +128,43 @@ def _line(row: SheetRow, folder: Path, walk: TrialSummary | None, error: str | N
         return line | {"status": "failed", "error": error}
     validation = folder / row.folder / VALIDATION
     scores = json.loads(validation.read_bytes()) if walk["gait_stages"] is not None else {}
-    found: dict[str, Any] = {**(walk["cart"] or {}), **scores, **walk["settings"], **walk}
-    found |= {"offset_s": scores.get("offset_s"), "kcal_program": scores.get("kcal")}
-    for low, high, interval in (
-        ("kcal_sensor_low", "kcal_sensor_high", walk["kcal_sensor_interval"]),
-        ("kcal_model_low", "kcal_model_high", walk["kcal_model_interval"]),
-        ("grade_low_pct", "grade_high_pct", walk["grade_interval_pct"]),
-    ):
-        found[low], found[high] = interval or (None, None)
-    found["grade_removed_pct"] = walk["level"]["removed_pct"]
-    found["grade_rmse_without_level_pct"] = (scores.get("without_level") or {}).get("grade_rmse_pct")
-    found |= _gait(walk)
-    texts = {
-        "status": "ok",
-        "program": scores.get("program", ""),
-        "grade_reference": walk["grade_reference"],
-        "level_stages": ";".join(map(str, scores.get("level_stages", ()))),
-        "energy_model": walk["settings"]["model"],
-        "warnings": ";".join(dict.fromkeys(warning["code"] for warning in walk["warnings"])),
-    }
-    return line | {name: found.get(name) for name in NUMBERS} | texts
+    return line | measures_of(walk, scores) | {"status": "ok"}
 
 
-def _gait(walk: TrialSummary) -> dict[str, float | None]:
-    """Without step timing, unless the feet are shown to share a clock."""
-    hidden = () if has_sound_steps(walk) else STEP_COLUMNS
-    gait = {name: each for name, each in walk["gait"].items() if name not in hidden}
-    symmetry = {name: each for name, each in (walk["symmetry"] or {}).items() if name not in hidden}
-    indices = {column: symmetry[name]["index_pct"] for column, name in SYMMETRY.items() if name in symmetry}
-    totals = GaitTotals(gait=gait, bouts=walk["bouts"], turns=walk["turns"])
-    return {**gait_results(totals, walk["gait_stages"]), **indices}
-
-
-def _stacked(name: str, done: pd.DataFrame, folder: Path, grouped_by: Sequence[str]) -> pd.DataFrame:
-    """One table from the file `name` of each walk that has it."""
+def _stacked(
+    kind: TableKind,
+    done: pd.DataFrame,
+    folder: Path,
+    walks: Mapping[str, TrialSummary],
+    labels: Sequence[str],
+) -> pd.DataFrame:
+    """One table from those of all walks that have it."""
     tables = []
-    for _, walk in done.iterrows():
-        if name == STAGES and not walk["program"]:
+    for walk in done.to_dict("records"):
+        own = folder / walk["folder"]
+        if kind.file not in listed_in(own):
             continue
-        path = folder / walk["folder"] / name
-        texts = dict.fromkeys(("flags", "name", "foot"), str)
-        table = pd.read_csv(path, dtype=texts, keep_default_na=False, na_values=[""], encoding="utf-8-sig")
-        table = table.fillna({column: "" for column in texts if column in table})
-        table.insert(0, "subject", walk["subject"])
-        table.insert(1, "folder", walk["folder"])
-        labels = {f"{each}_in_sheet" if each in table else each: walk[each] for each in grouped_by}
-        tables.append(table.assign(**labels))
+        table = read_back(own / kind.file, text_columns(kind.name))
+        if not has_sound_steps(walks[walk["folder"]]):
+            table = _without_step_timing(table)
+        first = pd.DataFrame({name: walk[name] for name in ("subject", "folder")}, index=table.index)
+        last = {f"{name}_in_sheet" if describe(kind.name, name) else name: walk[name] for name in labels}
+        tables.append(pd.concat([first, table, pd.DataFrame(last, index=table.index)], axis=1))
     tables = [table for table in tables if len(table)]
-    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
+    if not tables:
+        return pd.DataFrame()
+    # Walks of two feet have more columns than those of one, and the labels stay behind them all.
+    # A single foot's strides count in full.
+    stacked = pd.concat(tables, ignore_index=True)
+    stacked = stacked[[*stacked.columns.drop(list(last)), *last]]
+    return stacked.fillna({"share": 1.0} | {name: "" for name in text_columns(kind.name) if name in stacked})
+
+
+def _without_step_timing(table: pd.DataFrame) -> pd.DataFrame:
+    """A walk's own table stands beside its warning about the clocks, and a study's does not."""
+    if "parameter" in table:
+        table.loc[table["parameter"].isin(STEP_COLUMNS), ["mean", "sd", "cv_pct", "n"]] = *[np.nan] * 3, 0
+    return table.assign(**{name: np.nan for name in STEP_COLUMNS if name in table})
 
 
 def _pool(stages: pd.DataFrame, results: pd.DataFrame) -> dict[str, PooledAgreement]:

@@ -1,10 +1,10 @@
 """The walks of a study that have a result, and a warning that changes its conclusion."""
 
-import re
 from collections.abc import Iterator, Mapping
 
 from gaitee.core.errors import Notice
 from gaitee.core.warning_codes import catalogue
+from gaitee.trial.columns import without_markdown
 from gaitee.trial.result import TrialSummary
 
 # A brief gap is a caution. From this share of the time it takes a telling part of distance and energy.
@@ -45,5 +45,5 @@ def doubt_notices(in_doubt: Mapping[str, list[str]], done: int) -> Iterator[Noti
 
 def _in_brief(meaning: str) -> str:
     """Its first sentence, as a clause without Markdown."""
-    plain = re.sub(r"\[(.*?)]\(.*?\)", r"\1", meaning).replace("`", "").split(". ")[0]
+    plain = without_markdown(meaning).split(". ")[0]
     return plain[0].lower() + plain[1:]

@@ -25,6 +25,10 @@ MOST_LEVELS = 12
 STATISTICS = ("measure", "mean", "sd", "n", "walks")
 
 
+def names_a_group(column: str) -> bool:
+    return bool(GROUPING_WORDS & set(re.findall(r"[a-z]+", column.lower())))
+
+
 def choose_grouping(own: pd.DataFrame, wanted: str | Sequence[str] | None, sheet: str) -> list[str]:
     """Among the user's `own` columns: those `wanted`, or those named like a condition or a group.
 
@@ -46,7 +50,7 @@ def choose_grouping(own: pd.DataFrame, wanted: str | Sequence[str] | None, sheet
     levels = {
         name: _spelt_alike(own[name]).nunique() for name in own if any(own[name]) and name not in STATISTICS
     }
-    named = [name for name in levels if GROUPING_WORDS & set(re.findall(r"[a-z]+", name.lower()))]
+    named = [name for name in levels if names_a_group(name)]
     few = [
         name
         for name, count in levels.items()

@@ -1,17 +1,14 @@
 """The walks of a study, worked through on all cores, and skipped where their result is up to date."""
 
-import hashlib
-import json
 import multiprocessing
 import os
 import threading
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor
-from dataclasses import asdict
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import joblib
 import pandas as pd
@@ -21,11 +18,8 @@ from gaitee.analysis.pipeline import analyze
 from gaitee.core import caller
 from gaitee.core.errors import InputError, Notice, listening
 from gaitee.core.messages import on_one_line, say
-from gaitee.core.version import VERSION
-from gaitee.core.writing.atomic import json_text, write_json
-from gaitee.core.writing.folder import RECEIPT, WALK_OF_BATCH, listed_in, remove_scratch
-from gaitee.core.writing.overwrite import digest
-from gaitee.files.imu.sensor_choice import files_read
+from gaitee.core.writing.folder import WALK_OF_BATCH, remove_scratch
+from gaitee.study.receipts import input_digests, is_intact, release_of, this_release, write_receipt
 from gaitee.treadmill.simulator import simulate
 from gaitee.trial.request import Request
 from gaitee.trial.run import measure
@@ -37,6 +31,7 @@ class WalkJob(NamedTuple):
     folder: Path
     extras: Extras
     spared: Sequence[Path]  # every input of the study
+    digests: Sequence[str] = ()  # of its own inputs, if they have been taken
 
 
 class Outcome(NamedTuple):
@@ -47,14 +42,30 @@ class Outcome(NamedTuple):
 
 
 def run_jobs(jobs: Sequence[WalkJob], workers: int | None) -> Iterator[Outcome]:
-    """Outcomes in the order in which they come."""
-    pending = []
+    """Outcomes in the order in which they come.
+
+    A study that another release finished is left as it is. As soon as one of its walks is measured by this
+    release, all are, since two estimators differ by more than many a study's effect.
+    """
+    pending, releases = [], dict[str | None, list[WalkJob]]()
     for job in jobs:
         remove_scratch(job.folder)
-        if _is_done(job):
-            yield Outcome(job.folder.name, reused=True)
+        if is_intact(job.folder, job.digests):
+            releases.setdefault(release_of(job.folder), []).append(job)
         else:
             pending.append(job)
+    mixed = len(releases) > 1
+    yield from (Outcome(job.folder.name, reused=True) for job in releases.pop(this_release(), ()))
+    for outcome in _run_all(pending, workers):
+        mixed |= not outcome.error
+        yield outcome
+    others = [job for own in releases.values() for job in own]
+    yield from (
+        _run_all(others, workers) if mixed else (Outcome(job.folder.name, reused=True) for job in others)
+    )
+
+
+def _run_all(pending: Sequence[WalkJob], workers: int | None) -> Iterator[Outcome]:
     workers = min(workers or joblib.cpu_count(), len(pending))
     if workers < 2:
         yield from map(_run, pending)
@@ -116,47 +127,15 @@ def _attempt(job: WalkJob) -> str | None:
     """The cause, if it fails."""
     try:
         check_out(job.request, job.folder, job.extras)
-        inputs = _inputs_digest(job)  # first, so that a file that changes meanwhile is done again
+        # First, so that a file that changes meanwhile is done again.
+        inputs = (job.digests or input_digests(job.request, job.extras))[0]
         # BLAS rounds differently with each number of threads, and a rerun may have other --jobs.
         with threadpool_limits(1):
             write_trial(measure(job.request), job.folder, job.extras, job.spared, WALK_OF_BATCH)
-        with caller.running(None):  # no command's single file: the folder knows a receipt
-            write_json(job.folder / RECEIPT, _receipt(job, inputs))
+        write_receipt(job.folder, inputs)
     except InputError as refusal:
         return on_one_line(refusal.message)
     except Exception as fault:  # whatever one file does, the others go on
         cause = " ".join(f"{type(fault).__name__}: {fault}".splitlines())
         return f"gaitee failed on {job.request.files[0].name} ({cause})."
     return None
-
-
-def _is_done(job: WalkJob) -> bool:
-    try:
-        return bool(json.loads((job.folder / RECEIPT).read_bytes()) == _receipt(job, _inputs_digest(job)))
-    except (OSError, ValueError):
-        return False
-
-
-def _receipt(job: WalkJob, inputs: str) -> dict[str, Any]:
-    return {"inputs": inputs, "results": {name: digest(job.folder / name) for name in listed_in(job.folder)}}
-
-
-def _inputs_digest(job: WalkJob) -> str:
-    """Of the settings and of the files' names and contents, so that a study can move to another folder.
-
-    Options at their defaults are left out, so that a new option does not outdate a study.
-    """
-    request = job.request
-    # A folder's files, or a gyroscope's beside the accelerometer's, are not named in the sheet.
-    unnamed = [path for file in request.files for path in files_read(file, request.columns)]
-    paths = dict.fromkeys((*request.files, *request.inputs, *unnamed))
-    contents = {str(path): [path.name, digest(path)] for path in paths}
-
-    def described(value: Any) -> Any:
-        if isinstance(value, tuple):
-            return list(map(described, value))
-        return contents.get(str(Path(value)), value) if isinstance(value, str | Path) else value
-
-    settings = {name: described(value) for name, value in request.changed().items() if name != "subject"}
-    everything = [VERSION, request.subject, settings, asdict(job.extras), list(contents.values())]
-    return hashlib.sha256(json_text(everything).encode()).hexdigest()

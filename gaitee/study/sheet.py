@@ -24,6 +24,7 @@ from gaitee.files.columns import Variable
 from gaitee.files.imu.channels import foot_of
 from gaitee.files.tables.table import Column, Table, TableSource, read_table
 from gaitee.learn.model import SHIPPED_MODELS
+from gaitee.study.folders import WalkKey, folder_names
 from gaitee.trial.request import Request, is_file
 
 
@@ -64,10 +65,10 @@ NO_COLUMNS = [
     for keyword in keywords("reading", "person", "analysis", "program")
     if keyword not in {each.name for each in OF_OPTIONS}
 ]
+# The settings by which two rows of one file may differ, for the names of their folders.
+TELLING = ("sensor", "start_s", "end_s", "program", "model", "level")
 # What people type for an empty cell.
 NOTHING = {"", "-", "–", "—", "na", "n/a", "nan", kinds.NO_FILE}
-WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
-LONGEST_NAME_PART = 32
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,10 @@ class SheetRow:
     request: Request | InputError
     others: dict[str, str]
 
+    @property
+    def key(self) -> WalkKey:
+        return WalkKey(**self.labels, own=self.others)
+
 
 @dataclass(frozen=True)
 class StudySheet:
@@ -89,6 +94,11 @@ class StudySheet:
     path: Path | None
     rows: list[SheetRow]
     notices: list[Notice]
+
+    @property
+    def requests(self) -> dict[str, Request]:
+        """Of the rows without a fault, by their folders."""
+        return {row.folder: row.request for row in self.rows if isinstance(row.request, Request)}
 
 
 def read_sheet(source: TableSource, defaults: Mapping[str, Any]) -> StudySheet:
@@ -100,7 +110,7 @@ def read_sheet(source: TableSource, defaults: Mapping[str, Any]) -> StudySheet:
     taken = {column.name for column in found.values()}
     others = {each.name: table.verbatim(each) for each in table.headings if each.name not in taken}
 
-    rows, folders, in_seconds = [], set[str](), dict[str, Span]()
+    rows, settings, in_seconds = [], [], dict[str, Span]()
     for place in range(len(table)):
         line = table.take(np.arange(len(table)) == place)
         cells = _filled_cells(line, found)
@@ -114,7 +124,10 @@ def read_sheet(source: TableSource, defaults: Mapping[str, Any]) -> StudySheet:
             request = fault
         labels = {name: cells.get(name, "") for name in ("subject", "file", "file2")}
         own = {name: written[place] for name, written in others.items()}
-        rows.append(SheetRow(labels, _new_folder(labels, folders), request, own))
+        rows.append(SheetRow(labels, "", request, own))
+        settings.append({found[name].name: cells.get(name, "") for name in TELLING if name in found})
+    names = folder_names([row.key for row in rows], settings)
+    rows = [replace(row, folder=name) for row, name in zip(rows, names, strict=True)]
     unused = [each for each in table.headings if each.name in others]
     notices = [*table.notices, *_near_misses(table.name, unused, found)]
     notices += seconds_notices(in_seconds, f"In {table.name}, the level")
@@ -215,23 +228,6 @@ def _of_feet(line: Table, found: Mapping[str, Column], cells: Mapping[str, str])
     if len(files) == 2 and any(sides := tuple(foot_of(found[name].name) for name in files)):
         return {**given, "sides": sides}
     return given
-
-
-def _new_folder(labels: Mapping[str, str], taken: set[str]) -> str:
-    """From the subject and the file, so that it stays when rows move; safe on any file system."""
-    written = unicodedata.normalize("NFC", labels["file"] or labels["file2"])
-    file = re.split(r"[/\\]", written.rstrip("/\\"))[-1]
-    parts = (labels["subject"], re.sub(r"(?i)(\.\w{1,7})?(\.gz)?$", "", file, count=1))
-    stem = "_".join(
-        filter(None, (re.sub(r"[^\w-]+", "_", part).strip("_-")[:LONGEST_NAME_PART] for part in parts))
-    )
-    stem = f"walk_{stem}".rstrip("_") if not stem or WINDOWS_DEVICES.fullmatch(stem) else stem
-    name, count = stem, 1
-    while name.casefold() in taken:
-        count += 1
-        name = f"{stem}_{count}"
-    taken.add(name.casefold())
-    return name
 
 
 def _without_repeats(rows: list[SheetRow], table: Table) -> Iterator[SheetRow]:

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from gaitee.analysis.gait.tables import gait_table
-from gaitee.analysis.gait.trajectories import trajectories, walked_path
 from gaitee.analysis.result import Analysis
 from gaitee.core.errors import InputError
+from gaitee.core.options.table import changed
 from gaitee.core.writing.atomic import PathLike, write_csv, write_json, write_text
 from gaitee.core.writing.folder import SUMMARY, check_folder, listed_in, replacing_folder, written_in
 from gaitee.trial.request import Request, is_file
 from gaitee.trial.result import Trial
+from gaitee.trial.tables import possible_tables, tables_of
+from gaitee.workflows.workbook import walk_sheets
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,22 +24,34 @@ if TYPE_CHECKING:
     from gaitee.treadmill.cart_comparison import CartComparison
     from gaitee.treadmill.validation import Validation
 
-STRIDES, STAGES, VALIDATION, REPORT = "strides.csv", "stages.csv", "validation.json", "report.html"
-GAIT, TRAJECTORY, PATH = "gait.csv", "trajectory.csv", "path.csv"
-CART_STAGES, CART_SERIES, FIGURES = "cart_stages.csv", "cart_series.csv", "figures"
+VALIDATION, REPORT, WORKBOOK, FIGURES = "validation.json", "report.html", "results.xlsx", "figures"
 
 
 @dataclass(frozen=True)
 class Extras:
-    """What is written beside the tables: the report, the figures as "svg" or "png", and the trajectory."""
+    """What is written beside the tables: the report, the figures as "svg" or "png", and the trajectory.
+
+    The workbook goes with the report, unless it is asked for or declined.
+    """
 
     report: bool = True
     figures: str | None = None
     trajectory: bool = False
+    workbook: bool | None = None
 
     def __post_init__(self) -> None:
         if self.figures not in (None, "svg", "png"):
             raise InputError(f"Figures cannot be saved as {self.figures!r}. Use svg or png.")
+
+    @property
+    def names(self) -> list[str]:
+        """Of the files that a walk and a study have alike; one figure stands for all."""
+        wanted = {
+            REPORT: self.report,
+            WORKBOOK: self.report if self.workbook is None else self.workbook,
+            f"{FIGURES}/energy.{self.figures}": self.figures,
+        }
+        return [name for name, asked in wanted.items() if asked]
 
 
 def write_results(
@@ -51,6 +64,7 @@ def write_results(
     report: bool = True,
     figures: str | None = None,
     trajectory: bool = False,
+    workbook: bool | None = None,
 ) -> None:
     """Write the folder that `gaitee analyze` or `gaitee validate` writes.
 
@@ -66,9 +80,10 @@ def write_results(
         report: Whether to write report.html.
         figures: "svg" or "png", to save each figure as a file too.
         trajectory: Whether to write trajectory.csv and path.csv.
+        workbook: Whether to write results.xlsx. By default it goes with the report, without very long tables.
     """
     trial = Trial.of(result, subject=subject, cart=cart, fusion=fusion)
-    folder, extras = Path(out_dir), Extras(report, figures, trajectory)
+    folder, extras = Path(out_dir), Extras(report, figures, trajectory, workbook)
     # A result knows its inputs by name only; a file of such a name that gaitee did not write may be one.
     names = {foot.analysis.recording.name for foot in trial.feet}
     names |= {trial.validation.summary["program"]} if trial.validation else set()
@@ -79,12 +94,8 @@ def write_results(
 
 def check_out(request: Request, folder: Path, extras: Extras) -> None:
     """Refuse before the work if its results could not be written."""
-    names = [STRIDES, GAIT, SUMMARY]
-    names += [TRAJECTORY, PATH] if extras.trajectory else []
-    names += [REPORT] if extras.report else []
-    names += [f"{FIGURES}/energy.{extras.figures}"] if extras.figures else []
-    names += [STAGES, VALIDATION] if request.program else []
-    names += [CART_STAGES, CART_SERIES] if request.cart else []
+    names = [kind.file for kind in possible_tables(request.changed() | changed(asdict(extras)))]
+    names += [SUMMARY, *extras.names, *[VALIDATION] * bool(request.program)]
     if request.heart_rate:
         from gaitee.workflows.write_fusion import fusion_paths
 
@@ -100,17 +111,16 @@ def write_trial(
     """`by` is the command that writes, if it is not the one that gives such a trial."""
     by = by or ("demo" if trial.simulated else "validate" if trial.validation else "analyze")
     with replacing_folder(folder, inputs, by) as scratch:
-        write_csv(scratch / STRIDES, trial.analysis.strides)
-        write_csv(scratch / GAIT, gait_table(trial.validation or trial.analysis))
-        if extras.trajectory:
-            write_csv(scratch / TRAJECTORY, trajectories(trial.analysis).round(5))
-            write_csv(scratch / PATH, walked_path(trial.analysis).round(5))
+        tables = {}
+        for kind, table in tables_of(trial, trajectory=extras.trajectory):
+            write_csv(scratch / kind.file, table, exact=kind.exact)
+            tables[kind.name] = table
+        if WORKBOOK in extras.names:
+            from gaitee.core.writing.workbook import write_workbook
+
+            write_workbook(scratch / WORKBOOK, walk_sheets(trial, tables, whole=bool(extras.workbook)))
         if trial.validation:
-            write_csv(scratch / STAGES, trial.validation.stages)
             write_json(scratch / VALIDATION, {"simulated": trial.simulated, **trial.validation.summary})
-        if trial.cart:
-            write_csv(scratch / CART_STAGES, trial.cart.stages)
-            write_csv(scratch / CART_SERIES, trial.cart.series)
         if trial.fusion:
             from gaitee.workflows.write_fusion import write_fusion
 

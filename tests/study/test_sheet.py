@@ -72,8 +72,8 @@ def test_a_fault_spoils_its_own_row_only(tmp_path, line, cause):
 def test_folders_are_distinct_and_stay_inside(tmp_path):
     text = "file,subject\nx/walk.csv.gz,A\ny/WALK.csv,a\nwalk.csv,../..\nnul.csv,\n?.csv,<>\n"
     assert [row.folder for row in rows(tmp_path, text)] == [
-        "A_walk",
-        "a_WALK_2",
+        "A_walk_x",
+        "a_WALK_y",
         "walk",
         "walk_nul",
         "walk_2",

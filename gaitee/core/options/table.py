@@ -165,11 +165,14 @@ OPTIONS: dict[str, Option] = {each.name: each.metadata["option"] for each in fie
 
     # What is written.
     "out": Option("--out FILE", PATH, "File to write.", in_python="output path"),
-    "report": Option("--no-report", SWITCH, "Write the tables only.", default=True),
+    "report": Option("--no-report", SWITCH, "Write the tables only, as CSV files.", default=True),
     "figures": Option("--figures svg|png", TEXT, "Also save each figure as a file."),
     "trajectory": Option(
         "--trajectory", SWITCH, "Also write each stride's 3-D trajectory, and the walked path.",
         default=False),
+    "workbook": Option(
+        "--workbook/--no-workbook", SWITCH,
+        "results.xlsx, with every table; by default it goes with the report, without very long tables."),
     "as_json": Option("--json", SWITCH, "Print the result as JSON.", default=False),
 
     # batch

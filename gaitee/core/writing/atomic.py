@@ -28,6 +28,8 @@ PathLike = str | os.PathLike[str]
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 # But not a signed number or percentage, or a sign alone.
 NO_FORMULA = re.compile(r" *[-+](?:[\d.,]*\d[.,]?(?:[eE][-+]?\d+)? ?%?)? *", re.ASCII)
+# A cell takes six times as much memory by itself as in the text, and a study can have millions of strides.
+ROWS_AT_ONCE = 50_000
 
 
 def refuse_overwriting(outputs: Iterable[PathLike], inputs: Iterable[PathLike | None]) -> None:
@@ -110,11 +112,13 @@ def csv_text(table: pd.DataFrame, digits: int = 9, *, exact: Container[Hashable]
     Numbers get `digits` significant digits, but all of theirs in the columns `exact`, which are the user's
     own, and in any column that reaches a million, such as times since 1970.
     """
-    columns = [_cells(column, None if name in exact else digits) for name, column in table.items()]
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(
-        [map(_as_text, table.columns), *zip(*columns, strict=True)]
-    )
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(_as_text, table.columns))
+    for first in range(0, len(table), ROWS_AT_ONCE):
+        part = table.iloc[first : first + ROWS_AT_ONCE]
+        columns = [_cells(column, None if name in exact else digits) for name, column in part.items()]
+        writer.writerows(zip(*columns, strict=True))
     return text.getvalue()
 
 
@@ -138,6 +142,19 @@ def write_csv(
     text = csv_text(table, digits, exact=exact)
     # Excel reads UTF-8 as such only behind a byte-order mark; plain ASCII needs none.
     write_text(path, text if text.isascii() else "\ufeff" + text, by=by)
+
+
+def read_back(path: Path, texts: Iterable[str] | None = None) -> pd.DataFrame:
+    """A table of `write_csv`, with the columns `texts`, or else all, as the text that was written."""
+    import pandas as pd
+
+    kinds = str if texts is None else dict.fromkeys(texts, str)
+    table = pd.read_csv(path, dtype=kinds, keep_default_na=False, na_values=[""], encoding="utf-8-sig")
+    for name in table if isinstance(kinds, type) else kinds.keys() & set(table):
+        cells = table[name].fillna("")
+        guarded = {cell: cell[1:] for cell in cells.unique() if cell and _as_text(cell[1:]) == cell}
+        table[name] = cells.replace(guarded)
+    return table
 
 
 def _as_text(cell: Any) -> Any:

@@ -23,7 +23,7 @@ SUMMARY = "summary.json"
 # A batch leaves this beside each walk's result, to tell whether it is up to date.
 RECEIPT, WALK_OF_BATCH = "checksums.json", "batch, one walk"
 # A damaged list must not be able to name a file elsewhere.
-OUR_NAMES = re.compile(r"(figures/)?[\w-]+\.(csv|json|html|svg|png)(\.gz)?")
+OUR_NAMES = re.compile(r"(figures/)?[\w-]+\.(csv|json|html|svg|png|xlsx)(\.gz)?")
 
 
 def check_folder(folder: Path, names: Iterable[str], inputs: Sequence[Path]) -> None:
@@ -119,7 +119,7 @@ def _text_digest(content: Mapping[str, Any]) -> str:
 
 def _stamps(folder: Path) -> dict[str, Stamp]:
     """Of the result in `folder`, its summary last."""
-    receipt = _receipt(folder)
+    receipt = read_receipt(folder).get("results", {})
     stamps = {RECEIPT: Stamp(WALK_OF_BATCH, digest(folder / RECEIPT))} if receipt else {}
     with suppress(OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
         summary = json.loads((folder / SUMMARY).read_bytes())
@@ -134,12 +134,12 @@ def _stamps(folder: Path) -> dict[str, Stamp]:
     return stamps
 
 
-def _receipt(folder: Path) -> dict[str, str]:
-    """The checksums in a batch's receipt; none if the file of that name is no receipt."""
+def read_receipt(folder: Path) -> dict[str, Any]:
+    """With the digest of its `inputs` and the checksums of its `results`; empty if there is none."""
     with suppress(OSError, ValueError, TypeError, RecursionError):
         content = json.loads((folder / RECEIPT).read_bytes())
-        if list(content) == ["inputs", "results"] and SUMMARY in content["results"]:
-            return dict(content["results"])
+        if list(content)[:2] == ["inputs", "results"] and SUMMARY in content["results"]:
+            return {**content, "inputs": str(content["inputs"]), "results": dict(content["results"])}
     return {}
 
 

@@ -1,0 +1,28 @@
+"""The agreement of a walk or a study with all that it was compared with, as one table."""
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from gaitee.trial.result import Trial
+
+# By what the sensor was held against, and then by the measure.
+Scores: TypeAlias = Mapping[str, Mapping[str, Mapping[str, Any]] | None]
+
+
+def walk_scores(trial: Trial) -> Scores:
+    return {
+        "settings": trial.validation.summary["agreement"] if trial.validation else None,
+    }
+
+
+def agreement_table(scores: Scores) -> pd.DataFrame | None:
+    """None if nothing could be scored."""
+    rows = [
+        {"against": against, "measure": measure, **score}
+        for against, own in scores.items()
+        for measure, score in (own or {}).items()
+        if score["n"]
+    ]
+    return pd.DataFrame(rows) if rows else None

@@ -1,0 +1,61 @@
+"""A walk in one row: its line of a study's results.csv, and the sheet "summary" of its own workbook."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from gaitee.analysis.bilateral.step_timing import STEP_COLUMNS, has_sound_steps
+from gaitee.analysis.gait.summary import GaitTotals
+from gaitee.analysis.gait.tables import GAIT_RESULTS, gait_results
+from gaitee.trial.result import TrialSummary
+
+TOTALS = (
+    *("mass_kg", "strides", "duration_s", "moving_s", "missing_s", "distance_m", "climb_m", "descent_m"),
+    *("mean_speed_m_s", "mean_grade_pct", "mean_cadence_steps_min", "kcal", "kcal_net"),
+    *("kcal_sensor_low", "kcal_sensor_high", "kcal_model_low", "kcal_model_high", "stance_symmetry_pct"),
+    *("offset_s", "stages_scored", "speed_rmse_km_h", "grade_rmse_pct", "vo2_rmse_ml_kg_min"),
+    *("kcal_program", "kcal_reference", "kcal_error_pct", "kcal_cart", "kcal_uptake"),
+)
+DETAILS = (
+    *("grade_low_pct", "grade_high_pct", "grade_removed_pct"),
+    *("grade_rmse_without_level_pct", "kcal_scored_error_pct", *GAIT_RESULTS),
+    *("swing_symmetry_pct", "step_time_symmetry_pct"),
+)
+NUMBERS = (*TOTALS, *DETAILS)
+SYMMETRY = {
+    "swing_symmetry_pct": "swing_s",
+    "stance_symmetry_pct": "stance_pct",
+    "step_time_symmetry_pct": "step_time_s",
+}
+
+
+def measures_of(walk: TrialSummary, scores: Mapping[str, Any]) -> dict[str, Any]:
+    """From the contents of its summary.json and, if it has one, its validation.json."""
+    found: dict[str, Any] = {**(walk["cart"] or {}), **scores, **walk["settings"], **walk}
+    found |= {"offset_s": scores.get("offset_s"), "kcal_program": scores.get("kcal")}
+    for low, high, interval in (
+        ("kcal_sensor_low", "kcal_sensor_high", walk["kcal_sensor_interval"]),
+        ("kcal_model_low", "kcal_model_high", walk["kcal_model_interval"]),
+        ("grade_low_pct", "grade_high_pct", walk["grade_interval_pct"]),
+    ):
+        found[low], found[high] = interval or (None, None)
+    found["grade_removed_pct"] = walk["level"]["removed_pct"]
+    found["grade_rmse_without_level_pct"] = (scores.get("without_level") or {}).get("grade_rmse_pct")
+    found |= _gait(walk)
+    texts = {
+        "program": scores.get("program", ""),
+        "energy_model": walk["settings"]["model"],
+        "grade_reference": walk["grade_reference"],
+        "level_stages": ";".join(map(str, scores.get("level_stages", ()))),
+        "warnings": ";".join(dict.fromkeys(warning["code"] for warning in walk["warnings"])),
+    }
+    return texts | {name: found.get(name) for name in NUMBERS}
+
+
+def _gait(walk: TrialSummary) -> dict[str, float | None]:
+    """Without step timing, unless the feet are shown to share a clock."""
+    hidden = () if has_sound_steps(walk) else STEP_COLUMNS
+    gait = {name: each for name, each in walk["gait"].items() if name not in hidden}
+    symmetry = {name: each for name, each in (walk["symmetry"] or {}).items() if name not in hidden}
+    indices = {column: symmetry[name]["index_pct"] for column, name in SYMMETRY.items() if name in symmetry}
+    totals = GaitTotals(gait=gait, bouts=walk["bouts"], turns=walk["turns"])
+    return {**gait_results(totals, walk["gait_stages"]), **indices}
