@@ -33,7 +33,7 @@ def find_whole_turns(strides: Strides) -> WholeTurns:
 
     They need not be turning strides: after a stroke, people turn round in steps of under 20°.
     """
-    turn_rad = _with_pivots(strides)
+    turn_rad = strides.turn_rad + pivots_rad(strides)
     side = np.sign(turn_rad) * ~is_straight(turn_rad)
     edges = np.flatnonzero(np.diff(side, prepend=np.nan, append=np.nan) != 0)
     turned_rad = np.diff(np.append(0, np.cumsum(turn_rad * side))[edges])
@@ -41,13 +41,13 @@ def find_whole_turns(strides: Strides) -> WholeTurns:
     return WholeTurns(strides.start[edges[:-1][whole]], strides.end[edges[1:][whole] - 1])
 
 
-def _with_pivots(strides: Strides) -> Floats:
-    """A foot that pivots on the spot between two strides adds that to the turn of the second."""
-    turn_rad = strides.turn_rad.copy()
+def pivots_rad(strides: Strides) -> Floats:
+    """How far the foot turned on the spot, in a pause before each stride."""
+    turn_rad = np.zeros(len(strides.turn_rad))
     without_gap = (np.diff(strides.stretch) == 0) & (strides.unseen_s[1:] == 0)
     stood = 1 + np.flatnonzero((strides.start[1:] > strides.end[:-1]) & without_gap)
     ended, began = strides.forward_at_end[stood - 1], strides.forward[stood]
     veer = np.arctan2(np.sum(np.cross(ended, began) * strides.up[stood], 1), np.sum(ended * began, 1))
     pivot = strides.heading_rad[stood] - strides.heading_rad[stood - 1] - veer
-    turn_rad[stood] += (pivot + np.pi) % (2 * np.pi) - np.pi
+    turn_rad[stood] = (pivot + np.pi) % (2 * np.pi) - np.pi
     return turn_rad

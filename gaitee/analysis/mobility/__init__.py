@@ -1,0 +1,1 @@
+"""Tables made on demand from a result: bouts, turns, timed walk tests, and hours and days."""
