@@ -65,8 +65,7 @@ NOT_TUNED = {
     "strides": {0, 2, 3, 6},
     "terrain.terrain_grade_pct": {100},
     "terrain.terrain_stretches": {1.4826},
-    "trajectory._lift": {8},
-    "trajectory._resample_all": {4},
+    "trajectory._position_at": {4},
     "zupt": {0, 1, 2},
     "zupt._drift_m": {12},
 }

@@ -40,15 +40,23 @@ class Strides(NamedTuple):
     forward: Floats  # its direction of travel, at its start
     forward_at_end: Floats
     pitch_axis: Floats  # toe-down is positive
-    strike_angle_rad: Floats  # these seven are the Shapes of trajectory.py
+    strike_angle_rad: Floats  # these ten are the Shapes of trajectory.py
     toe_off_angle_rad: Floats
     lift_m: Floats
     lateral_m: Floats
     peak_speed_m_s: Floats
+    pushed_angle_rad: Floats
     pushed_forward_m: Floats
+    pushed_left_m: Floats
     pushed_up_m: Floats
+    struck_height_m: Floats
     behind_toe_m: Floats  # the sensor's place, which a block's strides share; NaN if they do not show it
-    above_toe_m: Floats
+    above_toe_m: Floats  # NaN also after a weak push-off, which shows only the other
+    sole_m: Floats  # from the toe to where the heel lands, likewise shared; NaN unless the heel lands first
+    toe_spring_m: Floats  # these four are of shoe/clearance.py
+    toe_clearance_m: Floats
+    heel_base_m: Floats
+    heel_sine: Floats
     running: Bools
 
     @property
@@ -75,11 +83,14 @@ def name_fields(
     quietest: Floats,
     pitch_axis: Floats,
 ) -> Strides:
-    """From the columns of smoother.py and gait_events.py. Zeros stand for what later steps find."""
+    """From the columns of smoother.py and gait_events.py. Zeros and NaN stand for what later steps find."""
     count = len(samples)
 
     def vector(first: int) -> Floats:
         return measured[:, first : first + 3]
+
+    def unknown() -> Floats:
+        return np.full(count, np.nan)
 
     return Strides(
         samples=samples,
@@ -108,8 +119,13 @@ def name_fields(
         forward_at_end=vector(smoother.FORWARD_AT_END),
         pitch_axis=np.tile(pitch_axis, (count, 1)),
         **Shapes(*np.zeros((len(Shapes._fields), count)))._asdict(),
-        behind_toe_m=np.zeros(count),
-        above_toe_m=np.zeros(count),
+        behind_toe_m=unknown(),
+        above_toe_m=unknown(),
+        sole_m=unknown(),
+        toe_spring_m=unknown(),
+        toe_clearance_m=unknown(),
+        heel_base_m=unknown(),
+        heel_sine=unknown(),
         running=np.zeros(count, dtype=np.bool_),
     )
 

@@ -14,6 +14,7 @@ from gaitee.strapdown.eskf.constants import STRIDE
 from gaitee.strapdown.numeric.jit import kernel, routine
 from gaitee.strapdown.numeric.quaternions import (
     IDENTITY,
+    ZERO,
     Vector,
     add,
     advance,
@@ -26,6 +27,7 @@ from gaitee.strapdown.numeric.quaternions import (
     scale,
     unit,
 )
+from gaitee.strapdown.shoe.constants import PLACE
 
 
 class Trajectories(NamedTuple):
@@ -45,8 +47,11 @@ class Shapes(NamedTuple):
     lift_m: Floats
     lateral_m: Floats
     peak_speed_m_s: Floats
-    pushed_forward_m: Floats  # where the sensor is at toe-off
+    pushed_angle_rad: Floats  # these four are the foot's pitch and the sensor's position as the push-off ends
+    pushed_forward_m: Floats
+    pushed_left_m: Floats
     pushed_up_m: Floats
+    struck_height_m: Floats  # of the sensor at heel strike, above its foot-flat
 
 
 def new_trajectories(lengths: Ints, rate_hz: float) -> Trajectories:
@@ -87,8 +92,19 @@ def _measure_all(
         )
         out.toe_off_angle_rad[s] = _pitch(leaving, row(trajectories.up, first), row(axis, 0))
         out.strike_angle_rad[s] = _pitch(landing, row(trajectories.up, last), row(axis, 0))
-        out.lift_m[s] = _lift(trajectories.position_m[first : last + 1])
-        out.pushed_forward_m[s], _, out.pushed_up_m[s] = _position_at(trajectories, s, events[s, 0])
+        pushed = _end_of_push(trajectories, s, events[s, 0], events[s, 1], row(axis, 0))
+        if pushed > events[s, 0]:
+            leaving = _up_at(trajectories, s, pushed, gyr, rate_hz)
+        out.pushed_angle_rad[s] = _pitch(leaving, row(trajectories.up, first), row(axis, 0))
+        out.pushed_forward_m[s], out.pushed_left_m[s], out.pushed_up_m[s] = _position_at(
+            trajectories, s, pushed
+        )
+        out.struck_height_m[s] = _height(
+            _position_at(trajectories, s, events[s, 1]), row(trajectories.position_m, last)
+        )
+        out.lift_m[s] = highest(
+            trajectories, s, ZERO, 1.0, trajectories.sample[first], trajectories.sample[last]
+        )[0]
         lateral_m, peak_square = 0.0, 0.0
         for j in range(first + 1, last + 1):
             step = add(row(trajectories.position_m, j), row(trajectories.position_m, j - 1), -1.0)
@@ -128,24 +144,72 @@ def _pitch(up: Vector, flat_up: Vector, pitch_axis: Vector) -> float:
 
 
 @routine
-def _height(position_m: Floats, j: int) -> float:
-    """Above the line from start to end, which is level beyond them."""
-    share = min(max(position_m[j, 0] / position_m[-1, 0], 0.0), 1.0)
-    return float(position_m[j, 2] - share * position_m[-1, 2])
+def _end_of_push(
+    trajectories: Trajectories, stride: int, toe_off: float, heel_strike: float, pitch_axis: Vector
+) -> float:
+    """Toe-off, unless the foot has far to turn yet, as in running: then it is still rolling over its toes."""
+    first, stop = trajectories.rows[stride, 0], trajectories.rows[stride, 1]
+    sample, along = trajectories.sample, unit(cross(pitch_axis, row(trajectories.up, first)))
+    top, furthest = first, 0.0
+    for j in range(first + 1, stop):
+        down = -dot(row(trajectories.up, j), along)
+        if sample[j] < heel_strike and down > furthest:
+            top, furthest = j, down
+    wanted = math.sin(min(PLACE.pushed_share * math.asin(min(furthest, 1.0)), PLACE.furthest_push_rad))
+    before = 0.0
+    for j in range(first + 1, top + 1):
+        down = -dot(row(trajectories.up, j), along)
+        if down >= wanted > before:
+            return max(toe_off, sample[j] - (sample[j] - sample[j - 1]) * (down - wanted) / (down - before))
+        before = down
+    return toe_off
 
 
 @routine
-def _lift(position_m: Floats) -> float:
-    """The top of a parabola through the highest node and its neighbours."""
-    top, highest = 0, 0.0
-    for j in range(1, len(position_m) - 1):
-        height = _height(position_m, j)
-        if height > highest:
-            top, highest = j, height
-    if top == 0:
-        return 0.0
-    before, after = _height(position_m, top - 1), _height(position_m, top + 1)
-    return highest + (after - before) ** 2 / (8 * (2 * highest - before - after))
+def _height(position_m: Vector, end_m: Vector) -> float:
+    """Above the line from the stride's start to its end, which is level beyond them."""
+    return position_m[2] - min(max(position_m[0] / end_m[0], 0.0), 1.0) * end_m[2]
+
+
+@routine
+def _point_height(trajectories: Trajectories, first: int, last: int, j: int, offset_m: Vector) -> float:
+    """Of the point of the shoe at this offset from the sensor, above the line between its own foot-flats."""
+    at, end, flat = (
+        row(trajectories.position_m, j),
+        row(trajectories.position_m, last),
+        row(trajectories.up, first),
+    )
+    raised_m = dot(add(row(trajectories.up, j), flat, -1.0), offset_m)
+    raised_at_end_m = dot(add(row(trajectories.up, last), flat, -1.0), offset_m)
+    return _height((at[0], at[1], at[2] + raised_m), (end[0], end[1], end[2] + raised_at_end_m))
+
+
+@routine
+def highest(
+    trajectories: Trajectories, stride: int, offset_m: Vector, sign: float, since: float, until: float
+) -> tuple[float, int]:
+    """The greatest height of a point of the shoe between two moments, and the node nearest to it.
+
+    With a `sign` of −1, the least. It lies on the parabola through that node and its neighbours.
+    """
+    sample, first, last = trajectories.sample, trajectories.rows[stride, 0], trajectories.rows[stride, 1] - 1
+    if last - first < 2:
+        return 0.0, first
+    top, peak = first + 1, -np.inf
+    for j in range(first + 1, last):
+        if sample[j] + sample[j + 1] > 2 * since and sample[j - 1] + sample[j] <= 2 * until:
+            height = sign * _point_height(trajectories, first, last, j, offset_m)
+            if height > peak:
+                top, peak = j, height
+    before = sign * _point_height(trajectories, first, last, top - 1, offset_m)
+    peak = sign * _point_height(trajectories, first, last, top, offset_m)
+    after = sign * _point_height(trajectories, first, last, top + 1, offset_m)
+    back, on = sample[top - 1] - sample[top], sample[top + 1] - sample[top]
+    bend = ((after - peak) / on - (before - peak) / back) / (on - back)
+    slope = (after - peak) / on - bend * on
+    step = -slope / (2 * bend) if bend < 0 else (on if after > before else back)
+    step = min(max(step, back, since - sample[top]), on, until - sample[top])
+    return sign * (peak + step * (slope + bend * step)), top
 
 
 def resample(trajectories: Trajectories, points: int) -> Floats:

@@ -21,7 +21,7 @@ COLUMNS = [
     *("vo2_ml_kg_min", "met", "power_w", "kcal", "flags"),
     *("cycle_s", "stance_s", "swing_s", "loading_pct", "foot_flat_pct", "push_off_pct"),
     *("strike_angle_deg", "toe_off_angle_deg", "turn_deg", "lift_m", "lateral_m", "peak_swing_speed_m_s"),
-    "steady",
+    *("steady", "toe_clearance_m", "heel_clearance_m", "bout"),
 ]
 
 

@@ -45,7 +45,7 @@ def test_the_cycle_runs_from_the_heel_strike_before_and_not_across_a_pause():
         heel_strike=[76, 184, 575],
         foot_flat=[84, 195, 585],
     )
-    table = pd.DataFrame(gait_columns(strides, 100.0, flags(3), planar=False))
+    table = pd.DataFrame(gait_columns(strides, 100.0, flags(3), False, None))
     timing = ["cycle_s", "stance_s", "swing_s", "loading_pct", "foot_flat_pct", "push_off_pct"]
     assert list(table.loc[1, timing]) == pytest.approx([1.08, 0.64, 0.44, 12.5, 56.25, 31.25])
     assert table["cycle_s"].isna().tolist() == [True, False, True]

@@ -56,7 +56,7 @@ def test_the_path_begins_a_new_section_after_a_gap(walk):
 
 def test_without_strides_the_tables_are_empty_and_one_point_is_refused():
     still = analyze(Recording(np.tile([0, 0, 9.81], (500, 1)), np.zeros((500, 3)), 100))
-    assert trajectories(still).shape == (0, 8) and walked_path(still).empty
+    assert trajectories(still).shape == (0, 12) and walked_path(still).empty
     with pytest.raises(InputError, match="from 2"):
         trajectories(still, points=1)
 

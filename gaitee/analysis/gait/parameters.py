@@ -5,6 +5,8 @@ A stride's gait cycle is the one that holds its swing: from the heel strike of t
 
 import numpy as np
 
+from gaitee.analysis.gait.bouts import bout_numbers
+from gaitee.analysis.gait.shoe import clearance_columns
 from gaitee.analysis.gait.steady import find_steady
 from gaitee.core.arrays import Floats
 from gaitee.core.flags import Flags
@@ -40,4 +42,6 @@ def gait_columns(
         "lateral_m": sideways * strides.lateral_m,
         "peak_swing_speed_m_s": strides.peak_speed_m_s,
         "steady": find_steady(start_s, end_s, cycle / rate_hz, strides.horizontal_m, flags),
+        **clearance_columns(strides, shoe_length_m),
+        "bout": bout_numbers(start_s, end_s),
     }

@@ -1,17 +1,28 @@
-"""The sensor's trajectory through each stride, and the path that the strides add up to."""
+"""The trajectories of sensor, toe and heel through each stride, and the path that the strides add up to."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from gaitee.analysis.bilateral.result import Foot, feet_of
+from gaitee.analysis.gait.shoe import soles_m
 from gaitee.analysis.result import Analysis
 from gaitee.core.arrays import Floats, Ints
 from gaitee.core.errors import InputError
-from gaitee.strapdown.tracking import retrace
+from gaitee.strapdown.retracing import retrace
+from gaitee.strapdown.shoe.clearance import toe_and_heel
 
 POINTS = 101
+
+
+class Courses(NamedTuple):
+    """Of shape (strides, points, axes), from where the sensor starts."""
+
+    sensor_m: Floats  # forward, left and up
+    toe_m: Floats  # forward, and height above the ground
+    heel_m: Floats
 
 
 def trajectories(analysis: Analysis, *, points: int = POINTS) -> pd.DataFrame:
@@ -24,14 +35,16 @@ def trajectories(analysis: Analysis, *, points: int = POINTS) -> pd.DataFrame:
     Returns:
         `stride` (its row in `analysis.strides`, from 0), `foot` for two feet, and `time_s`; `forward_m`,
         `left_m` and `up_m` from the stride's start, which end at its `horizontal_m`, 0 and `rise_m`; and the
-        same points in the frame of `walked_path`, as `x_m`, `y_m` and `z_m`.
+        same points in the frame of `walked_path`, as `x_m`, `y_m` and `z_m`. `toe_forward_m` and
+        `heel_forward_m` count like `forward_m`; `toe_height_m` and `heel_height_m` are above the ground. They
+        are NaN on stairs, and where the sensor's place or the shoe's length is not known.
     """
     if not isinstance(points, int | np.integer) or points < 2:
         raise InputError(f"A trajectory cannot have {points!r} points. Give a whole number from 2.")
     feet, tables = feet_of(analysis), []
     for foot, heading_rad in zip(feet, _headings(feet), strict=True):
         strides = foot.analysis.strides
-        own = stride_trajectories(foot.analysis, np.arange(len(strides)), points)
+        own, toe, heel = stride_courses(foot.analysis, np.arange(len(strides)), points)
         origins = _footfalls(strides, heading_rad)[:-1, None]
         over = (own[..., 0] + 1j * own[..., 1]) * np.exp(1j * heading_rad)[:, None]
         placed = origins + np.stack([over.real, over.imag, own[..., 2]], axis=-1)
@@ -39,6 +52,8 @@ def trajectories(analysis: Analysis, *, points: int = POINTS) -> pd.DataFrame:
         columns = {"time_s": foot.offset_s + time_s.ravel()}
         columns |= zip(("forward_m", "left_m", "up_m"), own.reshape(-1, 3).T, strict=True)
         columns |= zip(("x_m", "y_m", "z_m"), placed.reshape(-1, 3).T, strict=True)
+        columns |= zip(("toe_forward_m", "toe_height_m"), toe.reshape(-1, 2).T, strict=True)
+        columns |= zip(("heel_forward_m", "heel_height_m"), heel.reshape(-1, 2).T, strict=True)
         tables.append(_table(foot, np.repeat(_rows(analysis, foot), points), columns))
     return pd.concat(tables).sort_values("stride", kind="stable", ignore_index=True)
 
@@ -70,17 +85,27 @@ def walked_path(analysis: Analysis) -> pd.DataFrame:
     return pd.concat(tables).sort_values("stride", ignore_index=True)
 
 
-def stride_trajectories(analysis: Analysis, rows: Ints, points: int = POINTS) -> Floats:
-    """Forward, left and up, of shape (rows, points, 3), for these rising `rows` of one foot's strides.
+def stride_courses(analysis: Analysis, rows: Ints, points: int = POINTS) -> Courses:
+    """For these rising `rows` of one foot's strides.
 
     What changed a stride's end after the smoother, as a level reference does, is shared out along the stride
-    in proportion to the way covered. That leaves its lift and lateral excursion as they are.
+    in proportion to the way covered. That leaves its lift, clearance and lateral excursion as they are.
     """
-    smoothed = retrace(analysis.track, rows, points)
+    smoothed, ups = retrace(analysis.track, rows, points)
     ends_m = analysis.strides[["horizontal_m", "rise_m"]].to_numpy()[rows]
     share = np.clip(smoothed[..., :1] / smoothed[:, -1:, :1], 0, 1)
     smoothed[..., ::2] += share * (ends_m[:, None] - smoothed[:, -1:, ::2])
-    return smoothed
+
+    # The shoe's length may be known from strides that a part does not hold.
+    whole = analysis.whole.track.strides
+    among = np.searchsorted(whole.start, analysis.track.strides.start[rows])
+    sole_m = soles_m(whole, analysis.settings.shoe_length_m)[among]
+    return Courses(smoothed, *toe_and_heel(whole.take(among), sole_m, smoothed, ups))
+
+
+def stride_trajectories(analysis: Analysis, rows: Ints, points: int = POINTS) -> Floats:
+    """Those of the sensor alone."""
+    return stride_courses(analysis, rows, points).sensor_m
 
 
 def _sections(analysis: Analysis) -> Ints:

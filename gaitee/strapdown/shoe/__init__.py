@@ -1,0 +1,1 @@
+"""The shoe around the sensor: the heights of its toe and heel."""
