@@ -48,7 +48,7 @@ NOT_TUNED = {
     "mechanization": {8},
     "mechanization._matrix_of": {6},
     "mechanization._step_rotation": {24},
-    "mechanization.compensate": {4},
+    "mechanization._shift": {4},
     "mechanization.cubic_weights": {6},
     "mechanization.integrate": {4},
     "placement.mid_stance_share": {0.5},

@@ -5,6 +5,8 @@ import numpy as np
 from gaitee.core.arrays import Floats, Ints, unit_vectors
 from gaitee.strapdown.constants import MOUNTINGS
 from gaitee.strapdown.detection.zupt import END, LAND, LIFT, START
+from gaitee.strapdown.numeric.jit import kernel, read_only
+from gaitee.strapdown.numeric.quaternions import ZERO, add, cross, put, row, unit
 
 
 def find_remountings(acc: Floats, gyr: Floats, samples: Ints) -> list[int]:
@@ -17,17 +19,8 @@ def find_remountings(acc: Floats, gyr: Floats, samples: Ints) -> list[int]:
     breaks = breaks[(breaks >= fewest) & (breaks <= count - fewest)]
     if not len(breaks):
         return []
-    shares = np.linspace(0, 1, 2 * MOUNTINGS.points + 1)[1::2]
-
-    def through(values: Floats, first: int, last: int) -> Floats:
-        rows = np.outer(samples[:, first], 1 - shares) + np.outer(samples[:, last], shares)
-        return values.take(np.rint(rows).astype(int), axis=0)
-
-    up = unit_vectors(np.ones(len(shares)) @ through(acc, LAND, END))
-    # Weighted so, the rates add up to the mean attitude through the move, in which the toes point down.
-    pitched = (1 - 2 * shares) @ through(gyr, LIFT, LAND)
-    seen = np.stack([up, unit_vectors(np.cross(pitched, up))], axis=1)
-    sums = np.cumsum(np.pad(seen, ((1, 0), (0, 0), (0, 0))), axis=0)
+    sums = np.zeros((count + 1, 2, 3))
+    _sum_directions(read_only(acc), read_only(gyr), np.ascontiguousarray(samples), sums)
     first, stop = np.maximum(breaks - reach, 0), np.minimum(breaks + reach, count)
     before = (sums[breaks] - sums[first]) / (breaks - first)[:, None, None]
     after = (sums[stop] - sums[breaks]) / (stop - breaks)[:, None, None]
@@ -39,3 +32,19 @@ def find_remountings(acc: Floats, gyr: Floats, samples: Ints) -> list[int]:
         if all(abs(breaks[k] - cut) >= reach for cut in cuts):
             cuts.append(int(breaks[k]))
     return sorted(cuts)
+
+
+@kernel
+def _sum_directions(acc: Floats, gyr: Floats, samples: Ints, sums: Floats) -> None:
+    """Row by row, add each stride's two unit vectors to the `sums`: up, and along the foot."""
+    for s in range(len(samples)):
+        lift, land, end = samples[s, LIFT], samples[s, LAND], samples[s, END]
+        force, pitched = ZERO, ZERO
+        for point in range(MOUNTINGS.points):
+            share = (2 * point + 1) / (2 * MOUNTINGS.points)
+            force = add(force, row(acc, round(land + share * (end - land))), 1.0)
+            # Weighted so, the rates add up to the mean attitude through the move, in which the toes point
+            # down.
+            pitched = add(pitched, row(gyr, round(lift + share * (land - lift))), 1 - 2 * share)
+        put(sums[s + 1], 0, add(row(sums[s], 0), unit(force), 1.0))
+        put(sums[s + 1], 1, add(row(sums[s], 1), unit(cross(pitched, unit(force))), 1.0))

@@ -82,6 +82,27 @@ def _matrix_of(biases: Floats, first: int) -> Matrix:
 
 
 @routine
+def _shift(samples: Floats, rows: float, out: Floats) -> None:
+    """Fill `out` with what was read `rows` later, by cubic interpolation. The end samples go on for ever."""
+    count, whole = len(samples), math.floor(rows)
+    weights = cubic_weights(rows - whole)
+    low = min(max(1 - whole, 0), count)
+    high = max(min(count - whole - 2, count), low)
+    inner, read = out[low:high].flat, samples[low + whole - 1 :].flat
+    for at in range(3 * (high - low)):
+        value = 0.0
+        for k in range(4):
+            value += weights[k] * read[at + 3 * k]
+        inner[at] = value
+    for first, stop in ((0, low), (high, count)):
+        for i in range(first, stop):
+            vector = ZERO
+            for k in range(4):
+                vector = add(vector, row(samples, min(max(i + whole - 1 + k, 0), count - 1)), weights[k])
+            put(out, i, vector)
+
+
+@routine
 def compensate(
     raw_acc: Floats,
     raw_gyr: Floats,
@@ -92,22 +113,12 @@ def compensate(
     acc: Floats,
     gyr: Floats,
 ) -> None:
-    """Apply the bias states. The gyroscope is shifted by its delay, by cubic interpolation."""
-    count, whole = len(raw_acc), math.floor(biases[DELAY] * rate_hz)
-    weights = cubic_weights(biases[DELAY] * rate_hz - whole)
-    gain, rates, raw, excess = 1 + biases[CLIP_GAIN], gyr.flat, raw_gyr.flat, gyr_excess.flat
-    gyr[:count].fill(0.0)
-    for k in range(4):
-        weight, shift = weights[k], whole - 1 + k
-        low, high = min(max(-shift, 0), count), max(min(count - shift, count), 0)
-        for at in range(3 * low, 3 * high):
-            rates[at] += weight * (raw[at + 3 * shift] + gain * excess[at + 3 * shift])
-        for first, stop, edge in ((0, low, 0), (high, count, count - 1)):
-            for i in range(first, stop):
-                put(gyr, i, add(row(gyr, i), add(row(raw_gyr, edge), row(gyr_excess, edge), gain), weight))
+    """Apply the bias states. The gyroscope is shifted by its delay, and waits for that in `acc`."""
+    count, gain = len(raw_acc), 1 + biases[CLIP_GAIN]
     matrix, bias = _matrix_of(biases, GYR_MATRIX), three(biases, GYR_BIAS)
     for i in range(count):
-        put(gyr, i, add(matvec(matrix, row(gyr, i)), bias, 1.0))
+        put(acc, i, add(matvec(matrix, add(row(raw_gyr, i), row(gyr_excess, i), gain)), bias, 1.0))
+    _shift(acc[:count], biases[DELAY] * rate_hz, gyr)
     matrix, bias = _matrix_of(biases, ACC_MATRIX), three(biases, ACC_BIAS)
     for i in range(count):
         put(acc, i, add(matvec(matrix, add(row(raw_acc, i), row(acc_excess, i), 1.0)), bias, 1.0))
