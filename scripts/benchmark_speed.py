@@ -68,33 +68,37 @@ def python(*arguments: str | Path, **variables: str) -> str:
 
 
 def on_arrays() -> None:
-    hour = repeated(1)
-    strides, gyr = len(gaitee.analyze(hour, mass_kg=70).strides), hour.gyr
+    header = ["hours", "gaitmap 2.6: strides", "seconds", "gaitee.analyze: strides", "seconds"]
+    header += ["times gaitmap's speed", "one pass of quaternion integration, s"]
+    show("Arrays, warm", header, [beside_gaitmap(hours) for hours in (0.5, 1)])
+
+
+def beside_gaitmap(hours: float) -> tuple[object, ...]:
+    walk = repeated(hours)
+    strides, gyr = len(gaitee.analyze(walk, mass_kg=70).strides), walk.gyr
     turn_through(gyr[:9], 1.0)
-    floor = seconds(lambda: turn_through(gyr, 1 / hour.rate_hz))
+    floor = seconds(lambda: turn_through(gyr, 1 / walk.rate_hz))
 
     def ours() -> float:
-        return seconds(lambda: gaitee.analyze(gaitee.Recording(hour.acc, gyr, hour.rate_hz), mass_kg=70), 25)
+        return seconds(lambda: gaitee.analyze(gaitee.Recording(walk.acc, gyr, walk.rate_hz), mass_kg=70), 25)
 
     # A shared machine changes its pace from minute to minute, so the two take turns.
     own = [ours()]
     theirs: list[float] = []
     for _ in range(TURNS):
-        their_s, their_strides = run_gaitmap([(WALK, hour)], "time")[0]
+        their_s, their_strides = run_gaitmap([(WALK, walk)], "time")[0]
         theirs.append(their_s)
         own.append(ours())
     ratios = np.array(theirs) / np.convolve(own, [0.5, 0.5], "valid")
-    rows = [
-        ("gaitmap 2.6", their_strides, f"{np.median(theirs):.1f}", 1),
-        (
-            "gaitee.analyze",
-            strides,
-            f"{np.median(own):.3f}",
-            f"{np.median(ratios):.0f} ({ratios.min():.0f} to {ratios.max():.0f})",
-        ),
-        ("one pass of quaternion integration", "", f"{floor:.3f}", f"{np.median(theirs) / floor:.0f}"),
-    ]
-    show("One hour in arrays, warm", ["", "strides", "seconds", "times gaitmap's speed"], rows)
+    return (
+        f"{hours:g}",
+        their_strides,
+        f"{np.median(theirs):.1f}",
+        strides,
+        f"{np.median(own):.3f}",
+        f"{np.median(ratios):.0f} ({ratios.min():.0f} to {ratios.max():.0f})",
+        f"{floor:.3f}",
+    )
 
 
 def whole_command(folder: Path) -> None:
