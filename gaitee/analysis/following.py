@@ -15,6 +15,7 @@ from gaitee.analysis.faults import correct_sensor_faults
 from gaitee.analysis.settings import Settings
 from gaitee.analysis.strides import motion_flags
 from gaitee.analysis.timeline import LULL_S, SUSTAINED_S, Spans, account
+from gaitee.analysis.wear import find_unworn
 from gaitee.core.arrays import Ints, index_in, runs
 from gaitee.core.errors import InputError
 from gaitee.core.input_checks import check_recording
@@ -35,7 +36,7 @@ class Followed(NamedTuple):
 
 
 def accounted(recording: Recording, tracked: Track) -> Followed:
-    return Followed(recording, tracked, account(tracked, recording.gaps))
+    return Followed(recording, tracked, account(tracked, recording.gaps, find_unworn(tracked)))
 
 
 def follow(recording: Recording, settings: Settings, progress: Progress | None) -> Followed:

@@ -197,7 +197,7 @@ def _select(measured: _Whole, part: ChosenPart, whole: Analysis | None) -> Analy
     below, above = sensor_margins(model, person, measured.columns, running, measured.shared_sd, time_s)
     margins = below, above + unmeasured_kcal(saturated, timeline)
     off_foot = is_off_foot(spans, rate_hz)
-    known = not off_foot and not np.all(spans.gap | spans.unrecognised)
+    known = not off_foot and not spans.missing.all()
 
     rows = part.rows_of(measured.tracked.strides)
     tracked = measured.tracked.take(rows)

@@ -24,6 +24,8 @@ SUSTAINED_S, LULL_S = 5.0, 1.0
 # and the foot is still for less than one.
 CUT_STRIDES = 2.0
 
+NO_SAMPLES = np.empty((0, 2), dtype=np.int64)
+
 
 class Spans(NamedTuple):
     """Stretches of samples that follow each other from the first to the last."""
@@ -32,16 +34,21 @@ class Spans(NamedTuple):
     stride: Ints  # the stride that a span is, or whose rate it takes; −1 unless moving
     gap: Bools
     unrecognised: Bools
+    unworn: Bools
+
+    @property
+    def missing(self) -> Bools:
+        return self.gap | self.unrecognised | self.unworn
 
     def between(self, first: int, stop: int) -> "Spans":
         """Cut to the samples from `first` up to `stop`."""
         low, high = np.searchsorted(self.edges, first, "right") - 1, np.searchsorted(self.edges, stop)
         edges, rows = np.clip(self.edges[low : high + 1], first, stop), slice(low, high)
-        return Spans(edges, self.stride[rows], self.gap[rows], self.unrecognised[rows])
+        return Spans(edges, self.stride[rows], self.gap[rows], self.unrecognised[rows], self.unworn[rows])
 
 
-def account(tracked: Track, gaps: Ints) -> Spans:
-    """`gaps` are rows of (first sample, one past the last)."""
+def account(tracked: Track, gaps: Ints, unworn: Ints = NO_SAMPLES) -> Spans:
+    """`gaps` and `unworn` are rows of (first sample, one past the last)."""
     activity, rate_hz, strides = tracked.signals.activity, tracked.signals.rate_hz, tracked.strides.borders
     step = max(1, round(CELL_S * rate_hz))
     cells = activity[::step]
@@ -53,19 +60,20 @@ def account(tracked: Track, gaps: Ints) -> Spans:
     unmeasured = _unmeasured(tracked, restless, gaps, step)
 
     outside = unmeasured[index_in(strides, unmeasured) < 0]
-    edges = np.sort(np.concatenate([[0, len(activity)], strides.ravel(), gaps.ravel(), outside]))
+    edges = np.sort(np.concatenate([[0, len(activity)], strides, gaps, unworn, outside], axis=None))
     edges = edges[np.append(True, edges[1:] > edges[:-1])]
     starts = edges[:-1]
     stride, gap = index_in(strides, starts), index_in(gaps, starts) >= 0
     unrecognised = (index_in(unmeasured, starts) >= 0) & (stride < 0) & ~gap
+    lying = (index_in(unworn, starts) >= 0) & ~gap & ~unrecognised
 
     lively = step * np.diff(np.append(0, np.cumsum(unclaimed > ZUPT.moving_rad_s))[-(-edges // step)])
     before, after = np.append(-1, stride[:-1]), np.append(stride[1:], -1)
     beside = np.where(before >= 0, before, after)
     samples, usual = np.diff(edges), np.append(np.diff(strides).ravel(), 0)[beside]
     brief = (samples < CUT_STRIDES * usual) & (samples - lively < usual)
-    cut = (stride < 0) & ~gap & ~unrecognised & (lively > 0) & brief
-    return Spans(edges, np.where(cut, beside, stride), gap, unrecognised)
+    cut = (stride < 0) & ~gap & ~unrecognised & ~lying & (lively > 0) & brief
+    return Spans(edges, np.where(cut, beside, stride), gap, unrecognised, lying)
 
 
 def _unmeasured(tracked: Track, restless: Ints, gaps: Ints, step: int) -> Ints:
@@ -91,7 +99,7 @@ def _joined(spans: Ints, apart: Bools) -> Ints:
 def timeline_columns(
     spans: Spans, rate_hz: float, columns: dict[str, Floats], running: Bools, person: Person
 ) -> dict[str, np.ndarray]:
-    missing, edges_s = spans.gap | spans.unrecognised, spans.edges / rate_hz
+    missing, edges_s = spans.missing, spans.edges / rate_hz
 
     def spread(values: Floats, at_rest: float) -> Floats:
         return np.where(missing, np.nan, np.append(values, at_rest)[spans.stride])
@@ -115,6 +123,7 @@ class Quality(TypedDict):
     gap_s: float
     bridged_samples: int
     unrecognised_s: float
+    not_worn_s: float
     flags: dict[str, int]
 
 
@@ -126,6 +135,7 @@ def quality(recording: Recording, spans: Spans, flags: Flags) -> Quality:
         "gap_s": float(span_s[spans.gap].sum()),
         "bridged_samples": int(np.diff(np.clip(recording.bridged, spans.edges[0], spans.edges[-1])).sum()),
         "unrecognised_s": float(span_s[spans.unrecognised].sum()),
+        "not_worn_s": float(span_s[spans.unworn].sum()),
         "flags": {name: int(mask.sum()) for name, mask in flags.items()},
     }
 

@@ -52,6 +52,12 @@ def notices(
             f"For {quality['unrecognised_s']:.0f} s the sensor moved without making strides. That "
             "time counts as missing and adds no energy.",
         )
+    if quality["not_worn_s"]:
+        yield Notice(
+            "not_worn",
+            f"For {quality['not_worn_s'] / 60:.0f} min {name} lay as still as on a table, and is taken as "
+            "not worn. That time counts as missing: it is no rest, and adds no energy.",
+        )
     if count == 0:
         yield Notice("no_strides", f"No strides were found in {name}.")
     if quality["gaps"]:

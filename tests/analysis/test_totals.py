@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import gaitee
 from gaitee import analyze
 from gaitee.analysis.strides import SharedSd
 from gaitee.analysis.totals import energy_totals, grade_interval_pct, motion_totals, sensor_margins
@@ -109,3 +110,13 @@ def test_a_strides_cadence_and_energy(walk):
     assert stride[list(expected)].to_dict() == pytest.approx(expected, rel=0.015)
     assert stride["kcal"] == pytest.approx(7.1 * 2 / steps_min, rel=0.02)
     assert analysis.summary["mean_cadence_steps_min"] == pytest.approx(steps_min, rel=0.05)
+
+
+def test_a_sensor_on_a_table_costs_no_energy():
+    noise = np.random.default_rng(0).normal(size=(2, 26 * 60 * 100, 3))
+    lying = gaitee.analyze(
+        gaitee.Recording([0, 0, 9.81] + 0.02 * noise[0], 0.002 * noise[1], 100), mass_kg=70
+    )
+    assert lying.summary["quality"]["not_worn_s"] == lying.summary["missing_s"] == 26 * 60
+    assert lying.summary["kcal"] is None
+    assert "not_worn" in [each["code"] for each in lying.summary["warnings"]]
