@@ -1,4 +1,4 @@
-"""Figures of gait: the gyroscope's cycles, the sensor's mean trajectory, and the path from above."""
+"""Figures of gait: the gyroscope's cycles, the mean stride of sensor, toe and heel, and the path from above."""
 
 import numpy as np
 import pandas as pd
@@ -6,9 +6,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gaitee.analysis.bilateral.result import Foot
-from gaitee.analysis.gait.trajectories import stride_trajectories, walked_path
+from gaitee.analysis.gait.trajectories import stride_courses, walked_path
 from gaitee.analysis.result import Analysis
-from gaitee.core.arrays import Ints
+from gaitee.core.arrays import Floats, Ints
 from gaitee.report.gait_tables import FEWEST_STEADY
 from gaitee.report.style import BLACK, BLUE, GREEN, GREY, ORANGE, VERMILION, legend, new_figure
 from gaitee.report.time_series import FOOT_COLOURS, MOST_DOTS
@@ -71,18 +71,21 @@ def _typical_run(strides: pd.DataFrame) -> pd.DataFrame:
 def foot_path(trial: Trial) -> Figure:
     """A column for each foot: the stride from the side, and from above."""
     count = len(trial.feet)
-    figure, panels = new_figure(2, count, height_in=4.0, sharex=True, sharey="row")
+    figure, panels = new_figure(2, count, height_in=4.8, sharex=True, sharey="row")
     for k, (foot, colour) in enumerate(zip(trial.feet, FOOT_COLOURS, strict=False)):
         rows, kind = _alike(foot.analysis)
-        forward, left, up = np.moveaxis(stride_trajectories(foot.analysis, rows), -1, 0)
+        courses = stride_courses(foot.analysis, rows)
+        forward, left, up = np.moveaxis(courses.sensor_m, -1, 0)
         height = up - np.clip(forward / forward[:, -1:], 0, 1) * up[:, -1:]
         planar = foot.analysis.recording.channels == "planar"
-        for axes, cm in zip(
-            panels[k::count], (100 * height, (np.nan if planar else 100) * left), strict=True
-        ):
-            along, mean, sd = forward.mean(axis=0), cm.mean(axis=0), cm.std(axis=0, ddof=min(len(cm) - 1, 1))
-            axes.fill_between(along, mean - sd, mean + sd, color=colour, alpha=0.25, lw=0)
-            axes.plot(along, mean, color=colour, lw=2)
+        _mean_course(panels[k], forward, height, colour, "-", "Sensor")
+        _mean_course(panels[count + k], forward, (np.nan if planar else 1) * left, colour, "-", "Sensor")
+        for name, course, style in (("Toe", courses.toe_m, ":"), ("Heel", courses.heel_m, "--")):
+            if len(known := course[np.isfinite(course).all(axis=(1, 2))]):
+                _mean_course(panels[k], known[..., 0], known[..., 1], BLACK, style, name)
+        if len(panels[k].lines) > 1:
+            panels[k].legend(loc="upper right", ncols=3, frameon=False, columnspacing=1)
+            panels[k].update_datalim([(0, 1.2 * panels[k].dataLim.ymax)])  # room for the legend
         if planar:
             panels[count + k].text(
                 0.5, 0.5, "Not measured", ha="center", transform=panels[count + k].transAxes
@@ -95,6 +98,13 @@ def foot_path(trial: Trial) -> Figure:
     panels[count].set(ylabel="From above:\nto the left (cm)", ylim=(-reach, reach))
     figure.align_ylabels()
     return figure
+
+
+def _mean_course(axes: Axes, forward_m: Floats, across_m: Floats, colour: str, style: str, name: str) -> None:
+    cm = 100 * across_m
+    along, mean, sd = forward_m.mean(axis=0), cm.mean(axis=0), cm.std(axis=0, ddof=min(len(cm) - 1, 1))
+    axes.fill_between(along, mean - sd, mean + sd, color=colour, alpha=0.1 if colour == BLACK else 0.25, lw=0)
+    axes.plot(along, mean, style, color=colour, lw=1.4 if colour == BLACK else 2, label=name)
 
 
 def _alike(analysis: Analysis) -> tuple[Ints, str]:

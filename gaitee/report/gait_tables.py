@@ -3,13 +3,15 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from gaitee.analysis.bilateral.result import Foot
 from gaitee.analysis.bilateral.step_timing import DOUBLE_SUPPORT, STEP_COLUMNS, has_sound_steps
 from gaitee.analysis.gait.summary import PARAMETERS, Spread, summarise
 from gaitee.analysis.gait.tables import by_foot, stage_gait
 from gaitee.analysis.result import Summary
 from gaitee.report.headline import changes_speed, no_steps
-from gaitee.report.text import mean_and_sd, number
+from gaitee.report.text import clock, mean_and_sd, number
 from gaitee.report.treadmill import stage_labels
+from gaitee.strapdown.place import SensorPlace, places_worn
 from gaitee.trial.result import Trial
 
 # With fewer steady strides than this, the report shows all strides too.
@@ -54,7 +56,29 @@ def gait_section(trial: Trial) -> dict[str, Any]:
         "feet": list(_two_feet(summary, hidden)),
         "clock": timing and timing["clock"] and CLOCKS[timing["clock"]],
         "no_steps": no_steps(summary),
+        "places": [_place(foot) for foot in trial.feet],
+        "heel_unknown": any(
+            own["toe_clearance_m"].notna().any() and own["heel_clearance_m"].isna().all()
+            for own in feet.values()
+        ),
     }
+
+
+def _place(foot: Foot) -> str:
+    sensor = f"{foot.label} sensor" if foot.label else "sensor"
+    worn = places_worn(foot.analysis.track.strides)
+    if not worn:
+        return f"These strides do not show where the {sensor} sits on the shoe, nor the foot's clearance."
+    starts_s = foot.offset_s + foot.analysis.strides["start_s"].to_numpy()
+    later = (f"; from {clock(starts_s[each.first])} on, {_words(each.place)}" for each in worn[1:])
+    return f"The {sensor} sits {_words(worn[0].place)}{''.join(later)}."
+
+
+def _words(place: SensorPlace) -> str:
+    behind = f"{number(100 * max(place['behind_toe_m'], 0), 0)} cm behind the toe"
+    if place["height_m"] is None:
+        return f"{behind} (the push-off is too weak to show its height)"
+    return f"{behind} and {number(100 * max(place['height_m'], 0), 0)} cm above the ground"
 
 
 def _by_foot(feet: Mapping[str, Mapping[str, Spread]], title: str = "") -> list[list[str]]:
