@@ -35,9 +35,9 @@ def with_place(strides: Strides) -> Strides:
     count = len(strides.start)
     if count == 0:
         return strides
-    along = long_axes(strides)
-    ahead = np.einsum("ij,ij->i", strides.forward, along)
-    aside = np.einsum("ij,ij->i", np.cross(strides.up, strides.forward), along)
+    # Where the foot points, as shares of the stride's direction and of that to its left.
+    ahead = np.einsum("ij,ij->i", strides.forward, long_axes(strides))
+    aside = -np.einsum("ij,ij->i", strides.forward, strides.pitch_axis)
     plain = ~near_stairs(strides) & (ahead > math.cos(PLACE.furthest_aside_rad))
 
     pushed_rad = -strides.pushed_angle_rad
@@ -71,8 +71,8 @@ def _sole_m(strides: Strides, plain: Bools, behind_m: float, above_m: float) -> 
         return math.nan
     angle = strides.strike_angle_rad[landing]
     above_m = CLEARANCE.usual_height_m if math.isnan(above_m) else above_m
-    ahead_m = (strides.struck_height_m[landing] + above_m * (1 - np.cos(angle))) / np.sin(angle)
-    return _shown(behind_m + ahead_m, *SHOE_LENGTH_M)
+    raised_m = strides.struck_height_m[landing] + PLACE.heel_sunk_m + above_m * (1 - np.cos(angle))
+    return _shown(behind_m + raised_m / np.sin(angle), *SHOE_LENGTH_M)
 
 
 def _shown(each_m: Floats, least_m: float, most_m: float) -> float:

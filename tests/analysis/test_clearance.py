@@ -88,3 +88,35 @@ def test_stairs_have_no_clearance_and_the_floor_between_them_has(walks):
     assert analysis.strides[COLUMNS][stairs].isna().all().all()
     assert paths["toe_height_m"][stairs[paths["stride"]]].isna().all()
     assert analysis.strides[COLUMNS].count().min() >= 3
+
+
+@pytest.mark.parametrize("side", ["left", "right"])
+def test_clearance_against_the_markers(walks, side):
+    from benchmark_clearance import marker_errors
+
+    name = f"madlab/mocap_walk_{side}"
+    errors_m = marker_errors(name, walks.analysed(name).strides)
+    assert errors_m.count().min() >= 25
+    assert (errors_m.abs().mean() < [0.01, 0.02]).all()
+
+
+@pytest.mark.parametrize("side", [0, 1])
+def test_two_sensors_on_one_shoe_agree(shared, side):
+    import pairs
+
+    instep, heel = (
+        gaitee.analyze(pairs.load(f"tripod/{worn}")[side]).strides.query("steady")[COLUMNS].mean()
+        for worn in ("instep", "heel")
+    )
+    assert instep.tolist() == pytest.approx(heel.tolist(), abs=0.01)
+
+
+def test_the_report_says_where_each_sensor_sits(shared):
+    import pairs
+
+    from gaitee.report.gait_tables import gait_section
+    from gaitee.trial.result import Trial
+
+    both = gaitee.combine_feet(*map(gaitee.analyze, pairs.load("stroke/S014H")))
+    paretic, sound = gait_section(Trial.of(both))["places"]
+    assert "too weak to show its height" in paretic and "cm above the ground" in sound

@@ -9,7 +9,7 @@ from gaitee.strapdown.place import quantile
 from gaitee.strapdown.strides import Strides
 
 # A heel is rounded and sinks in, so its landing shows a sole up to this much shorter than it is.
-MOST_SHORTER_M = 0.10
+MOST_SHORTER_M = 0.11
 # A heel that is still in the air when it seems to strike shows one up to this much longer.
 MOST_LONGER_M = 0.07
 # A sensor on the back of the shoe lies up to this far behind the sole.

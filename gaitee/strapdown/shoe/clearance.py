@@ -23,7 +23,8 @@ def with_clearance(strides: Strides, trajectories: Trajectories) -> Strides:
     """
     found = np.empty((3, len(strides.start)))
     swings = np.column_stack([strides.toe_off, strides.heel_strike])
-    _measure_all(trajectories, swings, _toe_offsets_m(strides), long_axes(strides), found)
+    along = long_axes(strides)
+    _measure_all(trajectories, swings, _toe_offsets_m(strides, along), along, found)
     found[:, near_stairs(strides) | np.isnan(strides.behind_toe_m)] = np.nan
     toe_m, heel_base_m, heel_sine = found
     # A runner's toe is high in mid-swing, and falls from there to the landing.
@@ -44,7 +45,8 @@ def toe_and_heel(strides: Strides, sole_m: Floats, sensor_m: Floats, ups: Floats
     `sensor_m` and `ups` are the sensor's position and the direction of up in its axes, at the same points.
     A shoe bends where a rigid one would pass through the ground.
     """
-    along, toe_m = long_axes(strides), _toe_offsets_m(strides)
+    along = long_axes(strides)
+    toe_m = _toe_offsets_m(strides, along)
     toe_m[np.isnan(strides.heel_base_m)] = np.nan
     forward_m, end_m = sensor_m[..., 0], sensor_m[:, -1:]
     share = np.clip(forward_m / end_m[..., 0], 0, 1)
@@ -62,10 +64,10 @@ def toe_and_heel(strides: Strides, sole_m: Floats, sensor_m: Floats, ups: Floats
     return course(toe_m, strides.toe_spring_m), course(heel_m, np.zeros(len(sole_m)))
 
 
-def _toe_offsets_m(strides: Strides) -> Floats:
+def _toe_offsets_m(strides: Strides, along: Floats) -> Floats:
     """From the sensor to the toe, in the sensor's axes."""
     above_m = np.where(np.isnan(strides.above_toe_m), CLEARANCE.usual_height_m, strides.above_toe_m)
-    return strides.behind_toe_m[:, None] * long_axes(strides) - above_m[:, None] * strides.up
+    return strides.behind_toe_m[:, None] * along - above_m[:, None] * strides.up
 
 
 def _toe_spring_m(least_m: Floats) -> float:
@@ -81,11 +83,12 @@ def _measure_all(
     trajectories: Trajectories, swings: Floats, toes_m: Floats, along: Floats, out: Floats
 ) -> None:
     for s in range(len(swings)):
-        toe_off, heel_strike, first = swings[s, 0], swings[s, 1], trajectories.rows[s, 0]
+        toe_off, heel_strike = swings[s, 0], swings[s, 1]
         since = toe_off + CLEARANCE.mid_swing_from_share * (heel_strike - toe_off)
         until = toe_off + CLEARANCE.mid_swing_to_share * (heel_strike - toe_off)
         out[0, s] = highest(trajectories, s, row(toes_m, s), -1.0, since, until)[0]
+        # A foot that hardly pushes off can have its heel highest a little before toe-off.
         heel_m = add(row(toes_m, s), row(along, s), -CLEARANCE.usual_sole_m)
-        peak_m, node = highest(trajectories, s, heel_m, 1.0, trajectories.sample[first], heel_strike)
+        peak_m, node = highest(trajectories, s, heel_m, 1.0, 2 * toe_off - since, heel_strike)
         sine = -dot(row(trajectories.up, node), row(along, s))
         out[1, s], out[2, s] = peak_m - CLEARANCE.usual_sole_m * sine, sine

@@ -25,6 +25,8 @@ class Place(NamedTuple):
     furthest_aside_rad: float = chosen(1.05, moves="pyshoe")
     # With the toe less than 12° up, the landing is too flat to show the heel.
     least_strike_rad: float = chosen(0.21, moves="felius gym parkinson pyshoe")
+    # By the moment of its strike, a heel is about this much lower than it will be in foot-flat.
+    heel_sunk_m: float = chosen(0.005, "gym madlab", moves="all")
     # A length is shown if the strides' median is sure to within this.
     worst_error_m: float = chosen(0.02, moves="parkinson pyshoe")
     # Places further apart than this are two. Walking and running read one place less far apart.
