@@ -1,4 +1,4 @@
-"""Figures of gait: the gyroscope's cycles, the mean stride of sensor, toe and heel, and the path from above."""
+"""Figures of gait: the gyroscope's cycles, the mean stride of the foot, and the path from above."""
 
 import numpy as np
 import pandas as pd
