@@ -9,8 +9,8 @@ import gaitee
 from gaitee.strapdown.numeric import jit
 
 SCRIPT = (
-    "import numpy; from gaitee.strapdown.numeric.quaternions import turn_through; "
-    "print(turn_through(numpy.zeros((2, 3)), 1.0))"
+    "import gc, numpy; from gaitee.strapdown.numeric.quaternions import turn_through; "
+    "print(turn_through(numpy.zeros((2, 3)), 1.0), gc.isenabled())"
 )
 
 
@@ -27,9 +27,9 @@ def start(cache):
 
 def test_workers_compile_into_the_users_cache_once_and_say_so(tmp_path):
     first = [worker.communicate() for worker in [start(tmp_path), start(tmp_path)]]
-    assert [out for out, _ in first] == ["(1.0, 0.0, 0.0, 0.0)\n"] * 2
+    assert [out for out, _ in first] == ["(1.0, 0.0, 0.0, 0.0) True\n"] * 2
     assert any("Compiling" in err for _, err in first)
-    assert start(tmp_path).communicate() == ("(1.0, 0.0, 0.0, 0.0)\n", "")
+    assert start(tmp_path).communicate() == ("(1.0, 0.0, 0.0, 0.0) True\n", "")
     assert list(tmp_path.rglob("*.nbi"))
     assert not list(Path(gaitee.__file__).parent.rglob("*.nbi"))
 

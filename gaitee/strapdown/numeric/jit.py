@@ -1,5 +1,6 @@
 """How kernels are compiled, and where their machine code is kept. numba is imported on first use."""
 
+import gc
 import hashlib
 import os
 import re
@@ -102,18 +103,26 @@ def _numba() -> Any:
     import numba
     from numba.core import event
 
-    class Announcer(event.Listener):
-        announced = False
+    class Attendant(event.Listener):
+        """Announces the first compilation. Garbage is collected only between them, which saves a tenth."""
+
+        def __init__(self) -> None:
+            self.announced = False
+            self.was_collecting: list[bool] = []
 
         def on_start(self, compilation: Any) -> None:
-            if not self.announced and compilation.data["dispatcher"].py_func.__module__.startswith("gaitee."):
-                self.announced = True
-                print("Compiling for this computer. It takes about half a minute, once.", file=sys.stderr)
+            self.was_collecting.append(gc.isenabled())
+            if compilation.data["dispatcher"].py_func.__module__.startswith("gaitee."):
+                gc.disable()
+                if not self.announced:
+                    self.announced = True
+                    print("Compiling for this computer. It takes about half a minute, once.", file=sys.stderr)
 
         def on_end(self, compilation: Any) -> None:
-            pass
+            if self.was_collecting and self.was_collecting.pop():
+                gc.enable()
 
-    event.register("numba:compile", Announcer())
+    event.register("numba:compile", Attendant())
     return numba
 
 
