@@ -28,24 +28,26 @@ def find_unworn(tracked: Track) -> Ints:
     """Rows of (first sample, one past the last). They hold no stride, but may hold gaps."""
     acc, gyr, rate_hz = tracked.signals.acc, tracked.signals.gyr, tracked.signals.rate_hz
     pauses = np.concatenate([[0], tracked.strides.borders.ravel(), [len(acc)]]).reshape(-1, 2)
-    width, found = window_samples(rate_hz), [np.empty((0, 2), dtype=np.int64)]
-    for first, stop in pauses[pauses[:, 1] - pauses[:, 0] >= UNWORN_S * rate_hz]:
-        alive, known = signs_of_life(acc[first:stop], gyr[first:stop], rate_hz)
-        spells = runs(~alive)
-        seen_s = np.diff(np.append(0, np.cumsum(known))[spells]).ravel() * width / rate_hz
-        edges = np.append(first + width * np.arange(len(alive)), stop)
-        found.append(edges[spells[seen_s >= UNWORN_S]])
-    return np.vstack(found)
+    found = [
+        first + lifeless_spells(acc[first:stop], gyr[first:stop], rate_hz)
+        for first, stop in pauses[pauses[:, 1] - pauses[:, 0] >= UNWORN_S * rate_hz]
+    ]
+    return np.vstack([pauses[:0], *found])
 
 
-def window_samples(rate_hz: float) -> int:
-    return max(1, round(CELL_S * rate_hz)) * CELLS_A_TILT * TILTS_A_WINDOW
+def lifeless_spells(acc: Floats, gyr: Floats, rate_hz: float) -> Ints:
+    """Those that are long enough without their gaps. The samples after the last whole window go with it."""
+    cell = max(1, round(CELL_S * rate_hz))
+    width = cell * CELLS_A_TILT * TILTS_A_WINDOW
+    alive, known = _signs_of_life(acc, gyr, cell, rate_hz)
+    spells = runs(~alive)
+    seen_s = np.diff(np.append(0, np.cumsum(known))[spells]).ravel() * width / rate_hz
+    return np.append(width * np.arange(len(alive)), len(acc))[spells[seen_s >= UNWORN_S]]
 
 
-def signs_of_life(acc: Floats, gyr: Floats, rate_hz: float) -> tuple[Bools, Floats]:
+def _signs_of_life(acc: Floats, gyr: Floats, cell: int, rate_hz: float) -> tuple[Bools, Floats]:
     """For each whole window: whether the sensor shifts or rocks, and the share that no gap touches."""
-    width = window_samples(rate_hz)
-    cell = width // (CELLS_A_TILT * TILTS_A_WINDOW)
+    width = cell * CELLS_A_TILT * TILTS_A_WINDOW
     force, rate = (
         _means(each[: len(each) // width * width], cell).reshape(-1, width // cell, 3) for each in (acc, gyr)
     )

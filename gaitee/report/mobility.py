@@ -9,10 +9,13 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from gaitee.analysis.mobility.activity import DailyActivity, daily_activity, lasts_hours
+from gaitee.analysis.gait.bouts import PAUSE_S
+from gaitee.analysis.mobility.activity import DailyActivity
+from gaitee.analysis.mobility.amounts import seconds_in
 from gaitee.analysis.mobility.tables import bout_table, turn_table
 from gaitee.analysis.mobility.timed_tests import TEST_MINUTES, TITLES, TimedTest
 from gaitee.analysis.result import Analysis
+from gaitee.energy.uptake import RESTING
 from gaitee.report.style import BLUE, GREY, ORANGE, PALE, SKY, legend, new_figure
 from gaitee.report.text import clock, number
 
@@ -25,22 +28,23 @@ MOST_ROWS = 20
 TICK_HOURS, MOST_TICKS = (1, 2, 3, 6, 12, 24), 12
 
 
-def mobility_section(result: Analysis | Validation, test: TimedTest | None = None) -> dict[str, Any]:
-    """The context of mobility.html."""
-    is_long = lasts_hours(result)
+def mobility_section(
+    result: Analysis | Validation, test: TimedTest | None, activity: DailyActivity | None
+) -> dict[str, Any]:
+    """The context of mobility.html. Only a recording that lasts hours has an `activity`."""
     # On a belt the stages say it all, and over hours single bouts and turns say nothing.
-    is_listed = isinstance(result, Analysis) and not is_long
+    listed = result if isinstance(result, Analysis) and not activity else None
     return {
         "test": test and _test(test),
-        "bouts": is_listed and _bouts(bout_table(result)),
-        "turns": is_listed and _turns(turn_table(result)),
-        "activity": is_long and _activity(daily_activity(result)),
+        "bouts": listed and _bouts(listed),
+        "turns": listed and _turns(turn_table(listed)),
+        "activity": activity and _activity(activity),
         "most_rows": MOST_ROWS,
     }
 
 
-def mobility_figures(result: Analysis | Validation) -> dict[str, Figure]:
-    return {"hours": _by_hour(daily_activity(result))} if lasts_hours(result) else {}
+def mobility_figures(activity: DailyActivity | None) -> dict[str, Figure]:
+    return {"hours": _by_hour(activity)} if activity else {}
 
 
 def _rows(table: pd.DataFrame, **decimals: int) -> list[list[str]]:
@@ -79,11 +83,14 @@ def _test(test: TimedTest) -> dict[str, Any]:
     }
 
 
-def _bouts(bouts: pd.DataFrame) -> list[list[str]]:
-    """A single bout is the walk itself."""
-    shown = bouts if len(bouts) > 1 else bouts[:0]
+def _bouts(analysis: Analysis) -> list[list[str]]:
+    """None of a walk without a rest, whose bouts only a gap can part."""
+    bouts = bout_table(analysis)
+    between_s = bouts["end_s"].to_numpy()[:-1], bouts["start_s"].to_numpy()[1:]
+    if not (seconds_in(analysis.timeline, RESTING, *between_s) >= PAUSE_S).any():
+        return []
     return _rows(
-        shown,
+        bouts,
         bout=0,
         start_s=1,
         duration_s=1,

@@ -100,7 +100,7 @@ def daily_activity(result: Analysis | Staged, *, time_zone: str | None = None) -
     classes = np.searchsorted(list(DURATIONS_S.values()), bouts["duration_s"], "right")
     groups = {name: bouts[classes == k] for k, name in enumerate(DURATIONS_S)} | {"all": bouts}
     by_duration = [
-        [name, len(own), own["duration_s"].sum(), own["distance_m"].sum(), *_speeds(own)]
+        [name, len(own), (own["distance_m"] / own["speed_m_s"]).sum(), own["distance_m"].sum(), *_speeds(own)]
         for name, own in groups.items()
     ]
     median, p90 = _speeds(bouts) if len(bouts) else (None, None)
@@ -117,13 +117,17 @@ def daily_activity(result: Analysis | Staged, *, time_zone: str | None = None) -
     return DailyActivity(hours, days, pd.DataFrame(by_duration, columns=BOUT_CLASSES), summary)
 
 
+def choose_zone(time_zone: str) -> ZoneInfo:
+    try:
+        return ZoneInfo(time_zone)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise InputError(f"There is no time zone {time_zone!r}. Give one such as Europe/Berlin.") from None
+
+
 def _in_zone(started: datetime | None, time_zone: str | None) -> datetime | None:
     if time_zone is None:
         return started
-    try:
-        zone = ZoneInfo(time_zone)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise InputError(f'There is no time zone {time_zone!r}. Give one such as "Europe/Berlin".') from None
+    zone = choose_zone(time_zone)
     return started and (started.astimezone(zone) if started.tzinfo else started.replace(tzinfo=zone))
 
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from gaitee.analysis.bilateral.result import feet_of
+from gaitee.analysis.bilateral.result import Foot, feet_of
 from gaitee.analysis.gait.trajectories import walked_path
 from gaitee.analysis.result import Analysis
 
@@ -13,6 +13,8 @@ from gaitee.analysis.result import Analysis
 TURNED_BACK_DEG = 110.0
 # On a straight course, the way between two turning points is at most this much longer than their distance.
 LONGEST_DETOUR = 1.25
+# The outer foot walks up to 6 % further than the mean of both. One that differs by more has missed a part.
+LARGEST_DIFFERENCE = 0.1
 
 
 def along_course(
@@ -20,19 +22,24 @@ def along_course(
 ) -> dict[str, float]:
     """Empty unless the walk between these times goes to and fro along a straight line, without a gap."""
     back = turns[(turns["angle_deg"].abs() > TURNED_BACK_DEG) & turns["start_s"].between(start_s, end_s)]
-    if back.empty:
-        return {}
-    # One foot's path will do, and that foot's own turns are on the same clock.
-    foot = next((each for each in feet_of(whole) if (back["foot"] == each.label).all()), feet_of(whole)[0])
+    # One foot's path will do. The turns' times are surest on the clock of the foot that they were taken from.
+    feet = [foot for foot in feet_of(whole) if len(back) and foot.analysis.summary["turns"]]
+    feet.sort(key=lambda foot: -(back["foot"] == foot.label).sum())
+    return next(filter(None, (_of_foot(foot, back, start_s, end_s, walked_m) for foot in feet)), {})
+
+
+def _of_foot(
+    foot: Foot, back: pd.DataFrame, start_s: float, end_s: float, walked_m: float
+) -> dict[str, float]:
     path, strides = walked_path(foot.analysis), foot.analysis.strides
     time_s = foot.offset_s + np.append(strides["start_s"].iloc[0], path["time_s"])
     points = np.append(0, path["x_m"] + 1j * path["y_m"])
     path_m = np.append(0, strides["horizontal_m"].cumsum())
-    if path["section"][(time_s[1:] > start_s) & (time_s[:-1] < end_s)].nunique() != 1:
+    is_partial = abs(np.ptp(np.interp([start_s, end_s], time_s, path_m)) / walked_m - 1) > LARGEST_DIFFERENCE
+    if is_partial or path["section"][(time_s[1:] > start_s) & (time_s[:-1] < end_s)].nunique() != 1:
         return {}
 
-    first_s = time_s[max(np.searchsorted(time_s, start_s, "right") - 1, 0)]
-    ends_s = [first_s]
+    ends_s = [time_s[max(np.searchsorted(time_s, start_s, "right") - 1, 0)]]
     for from_s, to_s in back[["start_s", "end_s"]].to_numpy():
         within_s = np.append(from_s, time_s[(time_s > from_s) & (time_s <= to_s)])
         away_m = np.abs(np.interp(within_s, time_s, points) - np.interp(ends_s[-1], time_s, points))

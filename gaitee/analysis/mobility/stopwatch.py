@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from gaitee.analysis.bilateral.result import feet_of
 from gaitee.analysis.gait.bouts import PAUSE_S, PAUSE_STRIDES, between_pauses
 from gaitee.analysis.mobility.amounts import Travel, count_within, middles_s, seconds_in, stride_amounts
 from gaitee.analysis.mobility.tables import turn_table
@@ -98,6 +99,17 @@ class Stopwatch:
         is_first = start_s <= self.travel.time_s[0]
         under_way = is_first and start_s < PAUSE_S and timeline["state"].iloc[0] == MOVING
         return bool(under_way or self._seconds(MISSING, before_s)[0])
+
+    def lag_of_a_foot_s(self, start_s: float) -> float:
+        """How long one foot stands on after the other's first step, if that is too long for one body."""
+        lag_s = 0.0
+        for foot in feet_of(self.whole):
+            own_s, strides = start_s - foot.offset_s, foot.analysis.strides
+            step_s = strides["heel_off_s"][strides["end_s"] > own_s].to_numpy()[:1]
+            stood_s = seconds_in(foot.analysis.timeline, RESTING, np.full(len(step_s), own_s), step_s).sum()
+            if stood_s > max(PAUSE_S, PAUSE_STRIDES * strides["stride_time_s"].median()):
+                lag_s = float(stood_s)
+        return lag_s
 
     def _seconds(self, state: str, spans_s: Floats) -> Floats:
         return seconds_in(self.whole.timeline, state, *spans_s.T)

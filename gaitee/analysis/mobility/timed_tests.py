@@ -99,7 +99,14 @@ def timed_test(result: Analysis | Staged, test: str) -> TimedTest:
         cause = f"There is no walk in {analysis.recording.name}, so the {TITLES[name]} has no result."
         timed = _Timed({}, [], [Notice("test_too_short", cause)])
     else:
-        timed = _timed_walk(analysis, name, spells[first:]) if name in TEST_MINUTES else _ten_metres(analysis)
+        watch, walk = Stopwatch(analysis), spells[first:]
+        timed = (
+            _timed_walk(analysis, watch, name, walk) if name in TEST_MINUTES else _ten_metres(analysis, watch)
+        )
+        if lag_s := watch.lag_of_a_foot_s(walk[0].start_s):
+            cause = f"One foot of {analysis.recording.name} sets off {lag_s:.0f} s after the other, so their "
+            remedy = "clocks may be apart and the test's start wrong. Time each foot alone."
+            timed.notices.append(Notice("test_unclear", cause + remedy))
     values = {
         "test": name,
         "complete": not pd.isna(timed.values.get("distance_m")),
@@ -114,12 +121,8 @@ def timed_test(result: Analysis | Staged, test: str) -> TimedTest:
     )
 
 
-def _timed_walk(analysis: Analysis, name: str, spells: list[Spell]) -> _Timed:
-    watch, test_s, last_s = (
-        Stopwatch(analysis),
-        60.0 * TEST_MINUTES[name],
-        float(extent_s(analysis.timeline)[1]),
-    )
+def _timed_walk(analysis: Analysis, watch: Stopwatch, name: str, spells: list[Spell]) -> _Timed:
+    test_s, last_s = 60.0 * TEST_MINUTES[name], float(extent_s(analysis.timeline)[1])
     start_s = spells[0].start_s
     end_s = min(start_s + test_s, last_s)
     edges_s = [*(start_s + np.arange(0, max(end_s - start_s - 1e-6, 1e-6), 60)).tolist(), end_s]
@@ -181,8 +184,8 @@ def _shortfalls(recording: str, name: str, values: dict[str, float], test_s: flo
         )
 
 
-def _ten_metres(analysis: Analysis) -> _Timed:
-    watch, recording = Stopwatch(analysis), analysis.recording.name
+def _ten_metres(analysis: Analysis, watch: Stopwatch) -> _Timed:
+    recording = analysis.recording.name
     passes: list[dict[str, float]] = []
     walks = list(_straight_walks(analysis.strides, middles_s(watch.turns)))
     for walk in walks:
