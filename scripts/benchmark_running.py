@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 import walks
 from scipy.ndimage import uniform_filter1d
-from scipy.signal import find_peaks
+from scipy.signal import bilinear, find_peaks, lfilter
+from scipy.spatial.transform import Rotation
 from tables import show
 
 import gaitee
@@ -19,6 +20,9 @@ from gaitee.treadmill.simulator import IDEAL
 SWING_RAD_S, QUICKEST_STRIDE_S = 3.0, 0.5
 # A stride with both its foot-flats reaches this far before and after the fastest turn of its swing.
 BEFORE_S, AFTER_S = 0.55, 0.3
+# A sensor that rocks on the shoe: the frequency, the damping ratio, the angle for each m/s² of steady forward
+# force, and its height above what it rocks about. They are plausible, and were not measured.
+ROCKING_HZ, ROCKING_DAMPING, ROCKING_RAD_PER_M_S2, ROCKING_M = 20.0, 0.15, 2.5e-4, 0.015
 
 
 def ran(strides: pd.DataFrame) -> pd.DataFrame:
@@ -29,6 +33,39 @@ def from_mid_stance(name: str) -> pd.DataFrame:
     """The strides without the contact model."""
     with mock.patch.object(segment, "over_whole_contacts", lambda strides, *_: strides):
         return gaitee.analyze(walks.load(name), level="off").strides
+
+
+def foot_axes(recording: gaitee.Recording) -> Floats:
+    """Forward, left and up, as rows in the sensor's axes."""
+    strides = gaitee.analyze(recording, level="off").track.strides
+    left, up = np.median(strides.pitch_axis, axis=0), np.median(strides.up, axis=0)
+    return np.array([np.cross(left, up), left, up])
+
+
+def moved(recording: gaitee.Recording, forward_m: float, left_m: float, up_m: float) -> gaitee.Recording:
+    """What the sensor would read at another point of a rigid foot."""
+    gyr, lever_m = recording.gyr, np.array([forward_m, left_m, up_m]) @ foot_axes(recording)
+    turning = np.nan_to_num(np.gradient(gyr, axis=0)) * recording.rate_hz
+    acc = recording.acc + np.cross(turning, lever_m) + np.cross(gyr, np.cross(gyr, lever_m))
+    return gaitee.Recording(acc, gyr, recording.rate_hz)
+
+
+def rocking(recording: gaitee.Recording) -> gaitee.Recording:
+    """What it would read on a springy mount, which the forward force tips backward."""
+    (forward, left, _), rate_hz, natural = foot_axes(recording), recording.rate_hz, 2 * np.pi * ROCKING_HZ
+    spring = [-ROCKING_RAD_PER_M_S2 * natural**2], [1, 2 * ROCKING_DAMPING * natural, natural**2]
+    angle = lfilter(*bilinear(*spring, rate_hz), np.nan_to_num(recording.acc @ forward))
+    rate = np.gradient(angle) * rate_hz
+    tipped = Rotation.from_rotvec(-np.outer(angle, left))
+    acc = tipped.apply(recording.acc + np.outer(ROCKING_M * np.gradient(rate) * rate_hz, forward))
+    return gaitee.Recording(acc, tipped.apply(recording.gyr) + np.outer(rate, left), rate_hz)
+
+
+def change_pct(recording: gaitee.Recording, other: gaitee.Recording) -> float:
+    """Of the speed of the running strides that both versions of a run have."""
+    one, two = (ran(gaitee.analyze(each, level="off").strides) for each in (recording, other))
+    same = np.abs(one[["toe_off_s"]].to_numpy() - two["toe_off_s"].to_numpy()) < QUICKEST_STRIDE_S / 2
+    return 100 * (walks.speed_km_h(two[same.any(axis=0)]) / walks.speed_km_h(one[same.any(axis=1)]) - 1)
 
 
 def swings_s(name: str) -> tuple[Floats, Floats]:
@@ -87,6 +124,42 @@ def over_ground() -> None:
     show("Running against surveyed footfalls (real)", header, rows)
 
 
+def at_other_places() -> None:
+    def simulated_run(landing: str) -> gaitee.Recording:
+        program = pd.DataFrame({"duration_s": [40], "speed_km_h": [10]})
+        return gaitee.simulate(program, errors=IDEAL, landing=landing).recording
+
+    # The runs of each group, and how far forward the other end of the foot is from their sensor.
+    groups = {
+        "Treadmill, from the heel": (
+            [walks.load(name) for name in walks.graded(True) if "gym" in name],
+            0.14,
+        ),
+        "Floor, from the instep": ([walks.load(f"llio/walk_{n}") for n in (34, 35, 38, 43, 44)], -0.12),
+        "Simulated, from the instep": ([simulated_run("heel"), simulated_run("forefoot")], -0.12),
+    }
+    rows = []
+    for label, (runs, along_m) in groups.items():
+        places = [(along_m, 0, 0), (0, 0, 0.04), (0, 0, -0.04), (0, 0.05, 0)]
+        others = [[*(moved(run, *place) for place in places), rocking(run)] for run in runs]
+        changes = np.array(
+            [[change_pct(run, each) for each in own] for run, own in zip(runs, others, strict=True)]
+        )
+        rows.append(
+            [label, *(f"{change:+z.1f}" for change in changes.mean(axis=0)), f"{np.abs(changes).max():.1f}"]
+        )
+    header = [
+        "Runs",
+        "To instep or heel",
+        "4 cm up",
+        "4 cm down",
+        "5 cm aside",
+        "Rocking",
+        "Largest in one run",
+    ]
+    show("Change of speed (%) with the sensor moved by calculation", header, rows)
+
+
 def left_alone() -> None:
     index = walks.index()
     # Five of llio's walks break into a run.
@@ -132,6 +205,7 @@ def main() -> None:
     walks.require()
     on_the_belt()
     over_ground()
+    at_other_places()
     left_alone()
     simulated()
 

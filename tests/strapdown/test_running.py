@@ -1,7 +1,12 @@
+from unittest import mock
+
 import numpy as np
 import pytest
+from benchmark_running import change_pct, foot_axes, moved, rocking
+from scipy.spatial.transform import Rotation
 
 import gaitee
+from gaitee.strapdown import segment
 from gaitee.strapdown.detection.running import with_running
 from gaitee.strapdown.detection.zupt import END, START
 from gaitee.strapdown.eskf.running_contact import over_whole_contacts
@@ -84,7 +89,39 @@ def test_contacts_too_short_for_a_fit_leave_a_run_as_it_is(walk):
     assert over_whole_contacts(brief, tracked.signals, biases) is brief
 
 
-@pytest.mark.parametrize("km_h", [7, 8])
+@pytest.mark.parametrize("landing", ["heel", "forefoot"])
+def test_a_run_is_as_fast_wherever_and_however_the_sensor_sits(walk, landing):
+    run = walk((20, 10, 0), ideal=True, landing=landing).recording
+    assert abs(change_pct(run, moved(run, -0.12, 0, 0))) < 1.2
+    assert abs(change_pct(run, moved(run, 0, 0.05, 0.04))) < 0.3
+    assert abs(change_pct(run, rocking(run))) < 0.5
+
+
+def test_a_real_run_is_as_fast_on_the_instep_as_on_the_heel(walks):
+    runs = [walks.load(name) for name in walks.graded(running=True) if "gym" in name]
+    for place in ((0.14, 0, 0), (0, 0, 0.04)):
+        assert abs(np.mean([change_pct(run, moved(run, *place)) for run in runs])) < 0.7
+
+
+def test_a_belt_that_each_landing_brakes_is_measured_at_its_mean_speed(walk):
+    run = walk((25, 10, 0), ideal=True).recording
+    strides, time_s = strides_of(run).query("running")[4:-4], np.arange(len(run)) / run.rate_hz
+    landings_s = strides["heel_strike_s"].to_numpy()
+    landings_s = np.sort([*landings_s, *(landings_s[1:] + landings_s[:-1]) / 2])
+    # The belt loses 0.3 m/s within 40 ms, and has made it up by the next landing.
+    knots_s = np.add.outer(landings_s, [0, 0.04]).ravel()
+    forward_m_s = np.interp(time_s, knots_s, np.tile([-0.15, 0.15], len(landings_s)))
+    attitudes = [np.eye(3)]
+    for turn in Rotation.from_rotvec((run.gyr[1:] + run.gyr[:-1]) / 2 / run.rate_hz).as_matrix():
+        attitudes.append(attitudes[-1] @ turn)
+    felt = np.gradient(forward_m_s, time_s)[:, None] * (foot_axes(run)[0] @ np.array(attitudes))
+    braked = gaitee.Recording(run.acc + felt, run.gyr, run.rate_hz)
+    assert abs(change_pct(run, braked)) < 1
+    with mock.patch.object(segment, "over_whole_contacts", lambda strides, *_: strides):
+        assert change_pct(run, braked) < -2
+
+
+@pytest.mark.parametrize("km_h", [7, 8, 10])
 def test_a_real_run_has_the_speed_of_the_belt(km_h, shared):
     strides = strides_of(shared / f"sensors/gym/run_{km_h:02}.0kmh.csv.gz").query("running")
     assert 3.6 * strides["length_m"].sum() / strides["stride_time_s"].sum() == pytest.approx(km_h, rel=0.03)

@@ -1,14 +1,21 @@
 """A running stride measured against the ground's mean speed, from the foot's whole rolling contact.
 
 The smoother takes the ground's speed from the quietest moment of stance. A running foot rolls through that
-moment, and a treadmill's belt is at its slowest then: the landing brakes it, and the motor makes that up
-until toe-off.
+moment, and a treadmill's belt is slow then: the landing brakes it, and the motor makes that up until the
+next.
 
 Whatever rolls on the ground without sliding moves along it at its pitch rate times its height, whether the
-point of contact is under the heel or the toes. The height changes as the integration says, so one unknown
-is left, the sensor's height in mid-stance, and all contacts share it. What the rolling does not explain of
-the sensor's velocity is the ground's. It is fitted as a straight line in each contact, and held from toe-off
-to the other foot's landing, when nothing loads the belt. On a floor the line is flat.
+point of contact is under the heel or the toes. That holds for every point of a rigid foot, so the sensor's
+distance from the toe does not enter. The height changes as the integration says, so one unknown is left,
+the height in mid-stance, and all contacts share it. That of place.py cannot stand in for it, since it takes
+the belt's recovery during the push-off for a lower sensor.
+
+What the rolling does not explain of the sensor's velocity is the ground's. It is fitted as a straight line
+in each contact, which lasts from this foot's landing to the other's. On a floor the line is nearly flat.
+
+A landing foot slides, and the sensor then rocks on the shoe, about a point well above the ground. In a fit
+of velocities that rocking passes for a low sensor, and makes the run slow. So the fit starts halfway from the
+landing to mid-stance, and is made on the distances covered, in which a vibration is small.
 """
 
 from typing import NamedTuple
@@ -40,9 +47,11 @@ from gaitee.strapdown.numeric.quaternions import (
 )
 from gaitee.strapdown.strides import Strides
 
-# The terms of the fit: the ground's velocity and acceleration, the sensor's height and its place to the side,
-# and the velocity that they explain.
-_ONE, _TIME, _PITCH, _YAW, _VELOCITY, _TERMS = range(6)
+# The terms of the fit. Each contact has its own place on the ground, and velocity and acceleration of the
+# ground. All share the sensor's height and its place to the side. The last is the motion that they explain.
+_PLACE, _ONE, _TIME, _PITCH, _YAW, _MOTION, _TERMS = range(7)
+# Their products are summed as velocities, which show a slip, and as distances.
+_VELOCITIES, _DISTANCES, _KINDS = range(3)
 
 
 class _Contacts(NamedTuple):
@@ -63,18 +72,17 @@ def over_whole_contacts(strides: Strides, signals: Signals, biases: Floats) -> S
     rows = _between_running_strides(strides)
     if len(rows) < CONTACT.fewest_contacts:
         return strides
-    sums, moments = _contact_sums(strides, rows, signals, biases)
-    usable = sums[:, _ONE, _ONE] >= CONTACT.fewest_samples
+    sums, landing_s = _contact_sums(strides, rows, signals, biases)
+    velocities = sums[:, _VELOCITIES, _ONE:, _ONE:]
+    usable = velocities[:, 0, 0] >= CONTACT.fewest_samples
     if usable.any():
-        usable[usable] = _ground_lines(sums[usable])[2] < CONTACT.worst_fit_m_s
+        usable[usable] = _fit(velocities[usable])[1] < CONTACT.worst_fit_m_s
     if usable.sum() < CONTACT.fewest_contacts:
         return strides
     rows, time_s = rows[usable], (strides.end - strides.start) / signals.rate_hz
-    at_middle_m_s, gain_m_s2, _ = _ground_lines(sums[usable])
-    landing_s, leaving_s = moments[usable].T
+    _, at_middle_m_s, gain_m_s2 = _fit(sums[usable, _DISTANCES])[0].T
     step_s = time_s[rows] / 2
-    loaded_s = np.minimum(leaving_s - landing_s, step_s)
-    mean_m_s = at_middle_m_s + gain_m_s2 * (leaving_s - loaded_s**2 / (2 * step_s))
+    mean_m_s = at_middle_m_s + gain_m_s2 * (landing_s[usable] + step_s / 2)
 
     running = np.flatnonzero(strides.running)
     width = min(2 * CONTACT.neighbours + 1, len(rows))
@@ -98,7 +106,7 @@ def _between_running_strides(strides: Strides) -> Ints:
 
 
 def _contact_sums(strides: Strides, rows: Ints, signals: Signals, biases: Floats) -> tuple[Floats, Floats]:
-    """The sums of products of the fit's terms, and each contact's begin and end in s from mid-stance."""
+    """The sums of products of the fit's terms, and each contact's landing in s from mid-stance."""
     slope = np.arctan2(strides.rise_m[rows], strides.horizontal_m[rows])[:, None]
     up, forward, middle = strides.up[rows], strides.forward[rows], strides.start[rows]
     contacts = _Contacts(
@@ -114,27 +122,32 @@ def _contact_sums(strides: Strides, rows: Ints, signals: Signals, biases: Floats
         normal=np.cos(slope) * up - np.sin(slope) * forward,
     )
     work = np.empty((4, int((contacts.leaving - contacts.landing).max()) + 1, 3))
-    sums, moments = np.zeros((len(rows), _TERMS, _TERMS)), np.zeros((len(rows), 2))
-    _sum_all(signals, contacts, biases, work, sums, moments)
-    moments[:, 1] = (strides.toe_off[rows] - middle) / signals.rate_hz
-    return sums, moments
+    sums, landing_s = np.zeros((len(rows), _KINDS, _TERMS, _TERMS)), np.zeros(len(rows))
+    _sum_all(signals, contacts, biases, work, np.empty((_KINDS, _TERMS)), sums, landing_s)
+    return sums, landing_s
 
 
-def _ground_lines(sums: Floats) -> tuple[Floats, Floats, Floats]:
-    """The ground's velocity in mid-stance, its acceleration, and the RMS velocity left, of each contact."""
-    per_term = np.linalg.solve(sums[:, :_PITCH, :_PITCH], sums[:, :_PITCH, _PITCH:])
-    left = sums[:, _PITCH:, _PITCH:] - sums[:, _PITCH:, :_PITCH] @ per_term
+def _fit(sums: Floats) -> tuple[Floats, Floats]:
+    """Each contact's own unknowns, and the RMS of the motion that is left in it."""
+    own = sums.shape[1] - (_TERMS - _PITCH)
+    per_term = np.linalg.solve(sums[:, :own, :own], sums[:, :own, own:])
+    left = sums[:, own:, own:] - sums[:, own:, :own] @ per_term
     pooled = left.sum(axis=0)
     # A foot that moves in one plane does not show where the sensor is to the side, nor does it matter.
     lever_m = np.linalg.lstsq(pooled[:2, :2], pooled[:2, 2], rcond=CONTACT.singular_share)[0]
     weights = np.append(-lever_m, 1.0)
-    velocity, gain = (per_term @ weights).T
-    return velocity, gain, np.sqrt(np.abs(left @ weights @ weights) / sums[:, _ONE, _ONE])
+    return per_term @ weights, np.sqrt(np.abs(left @ weights @ weights) / sums[:, 0, 0])
 
 
 @kernel
 def _sum_all(
-    signals: Signals, contacts: _Contacts, biases: Floats, work: Floats, sums: Floats, moments: Floats
+    signals: Signals,
+    contacts: _Contacts,
+    biases: Floats,
+    work: Floats,
+    terms: Floats,
+    sums: Floats,
+    landing_s: Floats,
 ) -> None:
     acc, gyr = work[0], work[1]
     gravity_m_s2 = signals.gravity_m_s2 * (1 - biases[ACC_SCALE])
@@ -146,29 +159,30 @@ def _sum_all(
         reconstruct(raw_gyr, signals.gyr_limits, work[3])
         compensate(raw_acc, raw_gyr, work[2], work[3], biases, signals.rate_hz, acc, gyr)
         along, normal = row(contacts.along, c), row(contacts.normal, c)
-        first = _rolls_from(acc, gyr, cross(normal, along), min(contacts.flat_from[c] - low, middle))
-        moments[c, 0] = (first - middle) / signals.rate_hz
+        flat_from, flat_to = max(contacts.flat_from[c] - low, 0), min(contacts.flat_to[c], stop - 1) - low
+        landed = _fastest_turn(gyr, cross(normal, along), min(flat_from, middle))
+        landing_s[c] = (landed - middle) / signals.rate_hz
+        settled = min((landed + middle) // 2, flat_from)
 
         # The smoother took the foot to roll about its own lever arm throughout the foot-flat.
-        flat_from, flat_to = max(contacts.flat_from[c] - low, 0), min(contacts.flat_to[c], stop - 1) - low
         rate = ZERO
         for i in range(flat_from, flat_to + 1):
             rate = add(rate, row(gyr, i), 1 / (flat_to + 1 - flat_from))
         axes = (scale(row(contacts.up, c), gravity_m_s2), along, normal)
-        for last in (first, stop - 1 - low):
-            _sum_half(acc, gyr, work[3], middle, last, signals.rate_hz, cross(rate, lever), axes, sums[c])
+        for last in (settled, stop - 1 - low):
+            _sum_half(
+                acc, gyr, work[3], middle, last, signals.rate_hz, cross(rate, lever), axes, terms, sums[c]
+            )
 
 
 @routine
-def _rolls_from(acc: Floats, gyr: Floats, left: Vector, flat: int) -> int:
-    """A landing slides until its impact has passed and the foot turns fastest, on heel or forefoot."""
-    impact = fastest = 0
+def _fastest_turn(gyr: Floats, left: Vector, flat: int) -> int:
+    """The load comes on, on heel or forefoot. Unlike the impact, this is the same all over the foot."""
+    fastest = 0
     for i in range(flat + 1):
-        if norm(row(acc, i)) > norm(row(acc, impact)):
-            impact = i
         if abs(dot(row(gyr, i), left)) > abs(dot(row(gyr, fastest), left)):
             fastest = i
-    return max(impact, fastest)
+    return fastest
 
 
 @routine
@@ -181,12 +195,15 @@ def _sum_half(
     rate_hz: float,
     velocity: Vector,
     axes: tuple[Vector, Vector, Vector],
+    terms: Floats,
     sums: Floats,
 ) -> None:
     """Integrate from mid-stance, forward or back, to the sample `last`."""
     gravity, along, normal = axes
     left, way = cross(normal, along), 1 if last > middle else -1
     step_s, attitude, force, height_m = way / rate_hz, IDENTITY, row(acc, middle), 0.0
+    terms.fill(0.0)
+    terms[_DISTANCES, _PLACE] = 1.0
     for i in range(middle + way, last + way, way):
         attitude = advance(attitude, row(gyr, i - way), row(gyr, i), step_s)
         earlier, force, before = force, rotate(attitude, row(acc, i)), velocity
@@ -197,7 +214,11 @@ def _sum_half(
         rate = rotate(attitude, row(gyr, i))
         pitch = dot(rate, left)
         unexplained = dot(velocity, along) - pitch * height_m
-        terms = (1.0, (i - middle) / rate_hz, pitch, dot(rate, normal), unexplained)
-        for r in range(_TERMS):
-            for k in range(_TERMS):
-                sums[r, k] += terms[r] * terms[k]
+        now = (1.0, (i - middle) / rate_hz, pitch, dot(rate, normal), unexplained)
+        for r in range(_ONE, _TERMS):
+            terms[_VELOCITIES, r] = now[r - _ONE]
+            terms[_DISTANCES, r] += now[r - _ONE] * step_s
+        for kind in range(_KINDS):
+            for r in range(_TERMS):
+                for k in range(_TERMS):
+                    sums[kind, r, k] += terms[kind, r] * terms[kind, k]
