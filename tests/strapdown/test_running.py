@@ -121,6 +121,14 @@ def test_a_belt_that_each_landing_brakes_is_measured_at_its_mean_speed(walk):
         assert change_pct(run, braked) < -2
 
 
+def test_a_clipped_push_off_is_not_taken_for_a_ground_that_slows(walks):
+    run = walks.load("mti/run_trial2")
+    clipped = gaitee.Recording(run.acc, np.clip(run.gyr, -7, 7), run.rate_hz)
+    with_contacts = change_pct(run, clipped)
+    with mock.patch.object(segment, "over_whole_contacts", lambda strides, *_: strides):
+        assert with_contacts > change_pct(run, clipped) - 4
+
+
 @pytest.mark.parametrize("km_h", [7, 8, 10])
 def test_a_real_run_has_the_speed_of_the_belt(km_h, shared):
     strides = strides_of(shared / f"sensors/gym/run_{km_h:02}.0kmh.csv.gz").query("running")

@@ -81,6 +81,8 @@ def over_whole_contacts(strides: Strides, signals: Signals, biases: Floats) -> S
         return strides
     rows, time_s = rows[usable], (strides.end - strides.start) / signals.rate_hz
     _, at_middle_m_s, gain_m_s2 = _fit(sums[usable, _DISTANCES])[0].T
+    # No ground goes on slowing until toe-off. Where it seems to, the tilt is wrong, as after a clipped turn.
+    gain_m_s2 = gain_m_s2 - max(float(np.median(gain_m_s2)), 0.0)
     step_s = time_s[rows] / 2
     mean_m_s = at_middle_m_s + gain_m_s2 * (landing_s[usable] + step_s / 2)
 
