@@ -19,7 +19,15 @@ if TYPE_CHECKING:
     from gaitee.analysis.gait.tables import gait_table as gait_table
     from gaitee.analysis.gait.trajectories import trajectories as trajectories
     from gaitee.analysis.gait.trajectories import walked_path as walked_path
+    from gaitee.analysis.mobility.activity import DailyActivity as DailyActivity
+    from gaitee.analysis.mobility.activity import daily_activity as daily_activity
+    from gaitee.analysis.mobility.tables import bout_table as bout_table
+    from gaitee.analysis.mobility.tables import turn_table as turn_table
+    from gaitee.analysis.mobility.timed_tests import TimedTest as TimedTest
+    from gaitee.analysis.mobility.timed_tests import timed_test as timed_test
     from gaitee.analysis.pipeline import analyze as analyze
+    from gaitee.analysis.reference.comparison import StrideComparison as StrideComparison
+    from gaitee.analysis.reference.comparison import compare_strides as compare_strides
     from gaitee.analysis.result import Analysis as Analysis
     from gaitee.calibrate.calibration import Calibration as Calibration
     from gaitee.calibrate.calibration import load_calibration as load_calibration
@@ -51,6 +59,7 @@ if TYPE_CHECKING:
     from gaitee.treadmill.simulator import SensorErrors as SensorErrors
     from gaitee.treadmill.simulator import Simulation as Simulation
     from gaitee.treadmill.simulator import simulate as simulate
+    from gaitee.treadmill.stage_energy import stage_energy as stage_energy
     from gaitee.treadmill.validation import Validation as Validation
     from gaitee.treadmill.validation import validate as validate
     from gaitee.trial.run import analyze_feet as analyze_feet

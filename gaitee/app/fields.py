@@ -24,7 +24,17 @@ MARKS = [
 ]
 LABELS |= {"files": "Recording", "calibration2": "Second calibration"}
 READING_FIELDS = keywords("reading")
-STUDY_FIELDS = ("program", "level", "level_stage", "model", "rate_hz", "acc_unit", "gyro_unit", "sensor")
+STUDY_FIELDS = (
+    "program",
+    "level",
+    "level_stage",
+    "test",
+    "model",
+    "rate_hz",
+    "acc_unit",
+    "gyro_unit",
+    "sensor",
+)
 
 # What a command does, and the place on the page that does it.
 _PLACES = {

@@ -104,6 +104,7 @@ class Answers:
             "grade": headline.grade_sentences(trial.summary),
             "used_heart_rate": headline.used_heart_rate(trial),
             "validation": trial.validation and validation_section(trial.validation),
+            "others": headline.test_and_reference(trial.summary),
         }
         parts = {name: self._html(f"{name}.html", **context) for name in ("figures", "findings")}
         return {**parts, "timeline": plots.timeline(measured)}

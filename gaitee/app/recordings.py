@@ -12,6 +12,7 @@ from gaitee.files.describe import RecordingFacts, describe_reading
 from gaitee.files.imu.channels import is_channel
 from gaitee.files.imu.reading import Reading, ReadOptions, readings
 from gaitee.files.imu.sensor_choice import NotARecording, files_read, foot_sensors_in
+from gaitee.files.stride_table import read_stride_table
 from gaitee.files.tables.table import open_sheets
 from gaitee.trial.run import Steps
 
@@ -73,7 +74,7 @@ def _sort(dropped: Sequence[Path], options: ReadOptions, found: Survey) -> None:
         try:
             sensors = foot_sensors_in(path, columns)
         except InputError as refusal:
-            place = FIELD_OF_KIND.get(refusal.kind or "") if isinstance(refusal, NotARecording) else None
+            place = _field_of(path, refusal)
             if place and place not in found.elsewhere:
                 found.elsewhere[place] = path
                 continue
@@ -87,6 +88,17 @@ def _sort(dropped: Sequence[Path], options: ReadOptions, found: Survey) -> None:
     if sound and len(dropped) - len(found.elsewhere) > 2:
         found.files = sound
         found.unused = [path for path in doubtful if not any(each.is_relative_to(path) for each in partners)]
+
+
+def _field_of(path: Path, refusal: InputError) -> str | None:
+    """Of a file that is no recording. Mere times do not make a reference: a recording has them too."""
+    if not isinstance(refusal, NotARecording):
+        return None
+    if refusal.kind:
+        return FIELD_OF_KIND.get(refusal.kind)
+    with suppress(InputError):
+        return "reference" if read_stride_table(path).headers.keys() - {"time_s"} else None
+    return None
 
 
 def _head(path: Path) -> list[list[str]]:

@@ -94,7 +94,7 @@ class Bench:
 
     def _walk(self, request: Request, opened: Opened, steps: Steps) -> Analysis:
         """The part and the level stretches are applied to an analysis that was made without them."""
-        wanted = unmarked(request).without("report", "program", "cart", "heart rate")
+        wanted = unmarked(request).without("report", "program", "cart", "heart rate", "reference", "mobility")
         if self._whole is None or self._whole[0] != wanted:
             recordings = [each.recording for each in self._survey.readings]
             self._whole = wanted, analyze_whole(unmarked(request), opened, recordings, steps)

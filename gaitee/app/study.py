@@ -10,6 +10,7 @@ from gaitee.app.downloads import Offer, files_in, to_repeat, zipped
 from gaitee.app.fields import STUDY_FIELDS, Refused, concerning
 from gaitee.app.form import Form
 from gaitee.core.errors import InputError
+from gaitee.core.options.table import WALK_STEPS
 from gaitee.report.text import counted
 from gaitee.study.batch import Study, run_study
 from gaitee.study.jobs import Outcome
@@ -66,7 +67,8 @@ def _sheets(sizes: Mapping[Path, int], folder: Path) -> Iterator[tuple[str, Path
 
 def _named(request: Request) -> list[Path]:
     """The sheet has made a path of each file, and left a protocol's or a model's name as it is."""
-    paths = [*request.files, *request.calibrations, request.cart, request.heart_rate, request.hr_calibration]
+    paths = [*request.files, *request.calibrations]
+    paths += [value for value in request.of(*WALK_STEPS).values() if isinstance(value, Path)]
     paths += [Path(name) for name in (request.program, request.model) if name and Path(name).name != name]
     return [path for path in paths if path]
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 @with_options(
-    *(*OUTPUT, "program", "level_stage"),
+    *(*OUTPUT, "program", "level_stage", *keywords("mobility")),
     # What is given once for each file cannot hold for a whole study.
     *(each for each in keywords("person", "analysis", "reading", "feet") if not OPTIONS[each].repeats),
     required=["out"],

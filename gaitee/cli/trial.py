@@ -20,7 +20,12 @@ Files = Annotated[
     list[Path],
     typer.Argument(metavar="FILE...", help="A recording (a file, a zip or a folder), or one of each foot."),
 ]
-OF_A_WALK = [*OUTPUT, *keywords("person", "analysis", "reading", "report", "feet", "cart", "heart rate")]
+OF_A_WALK = [
+    *OUTPUT,
+    *keywords(
+        "person", "analysis", "reading", "report", "feet", "cart", "heart rate", "reference", "mobility"
+    ),
+]
 OUT_OR_PRINT = FOLDER | {"help": "Folder to write into; without it, only print."}
 
 

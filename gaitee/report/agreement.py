@@ -68,6 +68,19 @@ def against_settings(stages: pd.DataFrame, fit: Line | None = None) -> Figure:
     return figure
 
 
+def against_carts(stages: pd.DataFrame, score: Agreement) -> Figure:
+    """Of a study's steady stages: predicted against measured uptake, and its Bland-Altman plot."""
+    figure, (equality, errors) = new_figure(1, 2, height_in=3.9)
+    predicted, measured = stages["uptake_ml_kg_min"], stages["cart_vo2_ml_kg_min"]
+    _scatter(equality, stages["subject"], measured, predicted)
+    equality.axline((measured.mean(),) * 2, slope=1, color=GREY, lw=0.8, zorder=1)
+    equality.set(title="Oxygen uptake", xlabel="Measured (mL/kg/min)", ylabel="Predicted (mL/kg/min)")
+    draw_errors(errors, stages["subject"], (predicted + measured) / 2, predicted - measured, score)
+    errors.set(xlabel="Mean of both (mL/kg/min)", ylabel="Predicted − measured\n(mL/kg/min)")
+    group_legend(figure, errors)
+    return figure
+
+
 def score_table(title: str, rows: list[list[str]]) -> list[list[str]]:
     """The header and the `rows`, without the limits of agreement if there are none."""
     table = [[title, "Stages", "Bias", "RMSE", "95 % limits of agreement"], *rows]

@@ -1,14 +1,19 @@
 """A trial's main numbers as text, for the terminal and the top of the report."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from gaitee.analysis.bilateral.step_timing import DOUBLE_SUPPORT, has_sound_steps
 from gaitee.analysis.gait.summary import PARAMETERS
+from gaitee.analysis.mobility.timed_tests import TEST_MINUTES
+from gaitee.analysis.reference.comparison import ReferenceSummary
+from gaitee.analysis.reference.pooling import PooledReference
 from gaitee.analysis.result import Summary
 from gaitee.core.messages import say, worded
+from gaitee.core.options.table import OPTIONS
 from gaitee.core.statistics import Agreement
 from gaitee.energy.uptake import extent_s
 from gaitee.report.text import clock, counted, listed, mean_and_sd, number, span
+from gaitee.trial.measures import CHIEFLY_COMPARED
 from gaitee.trial.result import StudySummary, Trial, TrialSummary
 
 # The quantities of a validation: name, unit, decimals.
@@ -18,7 +23,16 @@ SCORED = {
     "vo2_ml_kg_min": ("Oxygen demand", "mL/kg/min", 2),
 }
 POOLED = SCORED | {"kcal": ("Energy of a protocol", "kcal", 1)}
-BY_GROUP = {"mean_speed_m_s": ("speed", "m/s", 2), "kcal": ("energy", "kcal", 1)}
+POOLED_CARTS = {
+    "vo2_ml_kg_min": ("Oxygen uptake", "mL/kg/min", 2),
+    "vo2_not_fitted_ml_kg_min": ("The same, without fitted stages", "mL/kg/min", 2),
+    "kcal": ("Energy of a walk", "kcal", 1),
+}
+BY_GROUP = {
+    "mean_speed_m_s": ("speed", "m/s", 2),
+    "kcal": ("energy", "kcal", 1),
+    "test_distance_m": ("timed test", "m", 1),
+}
 # At one intended speed, strides vary by a few per cent.
 STEADY_SPEED_CV_PCT = 10.0
 MOST_NAMED = 3
@@ -172,7 +186,7 @@ def terminal_rows(trial: Trial) -> list[tuple[str, str]]:
         ("Recording", trial.analysis.recording.name),
         *([("Subject", trial.subject)] if trial.subject else []),
     ]
-    return rows + _in_ascii([*_totals(trial), *_comparisons(trial)])
+    return rows + _in_ascii([*_totals(trial), *_comparisons(trial), *test_and_reference(trial.summary)])
 
 
 def study_rows(summary: StudySummary) -> list[tuple[str, str]]:
@@ -183,20 +197,26 @@ def study_rows(summary: StudySummary) -> list[tuple[str, str]]:
     ]
     rows += [(f"  {code}", _some(folders, done)) for code, folders in summary["in_doubt"].items()]
     rows.append(("Subjects", str(summary["subjects"])))
-    for row in summary["groups"]:
+    for row in summary["groups"] or summary["overall"] * (summary["subjects"] > 1):
         if row["measure"] in BY_GROUP:
             name, unit, decimals = BY_GROUP[row["measure"]]
             group = ", ".join(str(row[column] or "not given") for column in summary["grouped_by"])
             value = mean_and_sd(row["mean"], row["sd"], decimals).replace("±", "+/-")
-            rows.append((f"{group}: {name}", f"{value} {unit} ({counted(row['n'], 'subject')})"))
-    for quantity, score in (summary["agreement"] or {}).items():
-        name, unit, decimals = POOLED[quantity]
+            rows.append((f"{group or 'All'}: {name}", f"{value} {unit} ({counted(row['n'], 'subject')})"))
+    rows += _pooled(summary["agreement"], POOLED)
+    if carts := list(_pooled(summary["cart_agreement"], POOLED_CARTS)):
+        rows += [("Against the carts", "predicted minus measured"), *((f"  {a}", b) for a, b in carts)]
+    return _in_ascii([*rows, *_against_reference(summary["reference"])])
+
+
+def _pooled(
+    scores: Mapping[str, Agreement] | None, quantities: Mapping[str, tuple[str, str, int]]
+) -> Iterator[tuple[str, str]]:
+    for quantity, score in (scores or {}).items():
+        name, unit, decimals = quantities[quantity]
         if score["n"]:
             limits = span(score["loa_low"], score["loa_high"], decimals, True)
-            rows.append(
-                (f"{name} ({error_unit(unit)})", f"{_errors(score, decimals)}, limits of agreement {limits}")
-            )
-    return _in_ascii(rows)
+            yield f"{name} ({error_unit(unit)})", f"{_errors(score, decimals)}, limits of agreement {limits}"
 
 
 def walks_in_doubt(summary: StudySummary) -> set[str]:
@@ -283,6 +303,26 @@ def _two_feet(summary: TrialSummary) -> Iterator[tuple[str, str]]:
     yield from rows[1:]
     if len(summary["feet"] or ()) == 2 and (reason := no_steps(summary)):
         yield "Step timing", f"left out. {reason}"
+
+
+def test_and_reference(summary: TrialSummary) -> list[tuple[str, str]]:
+    rows = []
+    if test := summary["test"]:
+        result = f"{number(test['speed_m_s'], 2)} m/s over {number(test['distance_m'])} m"
+        if test["test"] in TEST_MINUTES:
+            result = f"{number(test['distance_m'])} m, with {counted(test['rests'] or 0, 'rest')}"
+        rows.append((OPTIONS["test"].choices[test["test"]], result if test["complete"] else "no result"))
+    return rows + list(_against_reference(summary["reference"]))
+
+
+def _against_reference(reference: ReferenceSummary | PooledReference | None) -> Iterator[tuple[str, str]]:
+    if reference:
+        counts = f"{reference['missed']} missed, {reference['extra']} extra"
+        yield "Reference", f"{counted(reference['matched'], 'stride')} matched, {counts}"
+        for name in CHIEFLY_COMPARED:
+            if (score := reference["agreement"].get(name)) and score["n"]:
+                label, unit, decimals = PARAMETERS[name]
+                yield f"  {label.lower()}", f"{_errors(score, decimals)} {unit}"
 
 
 def _comparisons(trial: Trial) -> Iterator[tuple[str, str]]:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from gaitee.analysis.mobility.timed_tests import TEST_MINUTES, TITLES
 from gaitee.analysis.result import Analysis, Summary
 from gaitee.analysis.settings import UsedSettings
 from gaitee.core.statistics import FEWEST_PAIRS
@@ -36,6 +37,10 @@ TWO_FEET = (
 STAGE_MEANS = (
     "Stage means, without the belt's transitions, were compared with the treadmill's settings by bias, "
     f"root-mean-square error and, from {FEWEST_PAIRS} stages on, 95 % limits of agreement."
+)
+CARTS = (
+    f"For comparison with a metabolic cart, the demand was given a first-order lag of {UPTAKE_LAG_S:g} s, "
+    "and stages were compared in their steady state."
 )
 POOLING = (
     "The limits allow for repeated measures by adding the variances within and between subjects (Bland and "
@@ -101,7 +106,10 @@ def study_methods(walks: Sequence[TrialSummary], pooled: bool) -> str:
         f"A calibration was applied to {calibrated or 'none'} of the walks.",
         GAIT,
         *(sentence for walk, model in zip(walks, models, strict=True) for sentence in _energy(walk, model)),
-        *[STAGE_MEANS, POOLING] * pooled,
+        *[STAGE_MEANS] * pooled,
+        *(CARTS for walk in walks if walk["cart"]),
+        *(sentence for walk in walks for sentence in _test_and_reference(walk)),
+        *(POOLING for walk in walks if pooled or walk["cart"] or walk["reference"]),
         LIMITS,
     )
     return " ".join(dict.fromkeys(sentences))
@@ -160,6 +168,19 @@ def _particulars(analysis: Analysis) -> Iterator[str]:
     yield f"The settings were: {', '.join(given)}."
 
 
+def _test_and_reference(summary: TrialSummary) -> Iterator[str]:
+    if test := summary["test"]:
+        how = "from the first step, and its distance followed the foot through the turns"
+        how = how if test["test"] in TEST_MINUTES else "over the middle of a straight walk"
+        yield f"The {TITLES[test['test']]} was timed {how}."
+    if reference := summary["reference"]:
+        how = "their rhythm" if reference["offset_source"] == "found" else "an offset that was given"
+        yield (
+            f"Strides were matched with those of the reference system by {how}, and compared by bias, "
+            "root-mean-square error, 95 % limits of agreement and ICC(2,1)."
+        )
+
+
 def _comparisons(trial: Trial) -> Iterator[str]:
     if trial.validation:
         scores = trial.validation.summary
@@ -180,6 +201,7 @@ def _comparisons(trial: Trial) -> Iterator[str]:
         )
         if cart["kcal_cart_by"] == "weir":
             yield "The cart's energy was computed by Weir's equation."
+    yield from _test_and_reference(trial.summary)
     if used_heart_rate(trial):
         yield (
             "A second estimate of energy fused the foot's with the walker's calibrated heart rate, minute by "

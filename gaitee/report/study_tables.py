@@ -8,7 +8,7 @@ import pandas as pd
 
 from gaitee.analysis.gait.summary import PARAMETERS
 from gaitee.core.warning_codes import by_importance
-from gaitee.report.text import UNKNOWN, clock, listed, mean_and_sd, number, span
+from gaitee.report.text import UNKNOWN, clock, listed, number, span
 from gaitee.trial.result import StudySummary, TrialSummary
 
 # Columns of results.csv: label and decimals.
@@ -29,9 +29,20 @@ MEASURES = {
     },
     "gait_cycle_s_cv_pct": ("Stride time, CV (%)", 1),
     "gait_length_m_cv_pct": ("Stride length, CV (%)", 1),
+    "test_distance_m": ("Timed test, distance (m)", 1),
+    "test_speed_m_s": ("Timed test, speed (m/s)", 2),
+    "test_rests": ("Timed test, rests", 1),
+    "test_turns": ("Timed test, turns", 1),
     "swing_symmetry_pct": ("Swing time, symmetry index (%)", 1),
     "stance_symmetry_pct": ("Stance, symmetry index (%)", 1),
     "step_time_symmetry_pct": ("Step time, symmetry index (%)", 1),
+    "swing_symmetry_abs_pct": ("Swing time, absolute symmetry index (%)", 1),
+    "stance_symmetry_abs_pct": ("Stance, absolute symmetry index (%)", 1),
+    "reference_matched": ("Strides matched with the reference", 0),
+    "reference_missed": ("Strides missed", 0),
+    "reference_extra": ("Strides extra", 0),
+    "reference_length_m_bias": ("Stride length, sensor − reference (m)", 3),
+    "reference_length_m_rmse": ("Stride length, RMSE (m)", 3),
     "speed_rmse_km_h": ("Speed, RMSE (km/h)", 3),
     "grade_rmse_pct": ("Grade, RMSE (percentage points)", 2),
     "kcal_error_pct": ("Energy, sensor − settings (%)", 1),
@@ -48,44 +59,13 @@ OF_WALKS = {
         "climb_m",
         "kcal",
     ),
+    "The timed test": tuple(name for name in MEASURES if name.startswith("test_")),
     "Gait over steady strides": tuple(name for name in MEASURES if name.startswith("gait_")),
     "Symmetry, left minus right": tuple(name for name in MEASURES if "symmetry" in name),
     "Against the treadmill and the cart": tuple(MEASURES)[-5:],
+    "Against the reference": tuple(name for name in MEASURES if name.startswith("reference_")),
 }
 MOST_LABELS = 3
-
-
-def group_table(summary: StudySummary) -> list[list[str]]:
-    """A column for each condition or group, with mean ± SD over its subjects."""
-    groups: dict[str, dict[str, Any]] = {}
-    for row in summary["groups"]:
-        name = ", ".join(str(row[column] or "not given") for column in summary["grouped_by"])
-        groups.setdefault(name, {})[row["measure"]] = row
-    if not groups:
-        return []
-    subjects, walks = (
-        [max(row[key] for row in own.values()) for own in groups.values()] for key in ("n", "walks")
-    )
-    table = [
-        [", ".join(summary["grouped_by"]), *groups],
-        ["Subjects", *map(str, subjects)],
-        ["Walks", *map(str, walks)],
-    ]
-    for measure, (label, decimals) in MEASURES.items():
-        rows = [own.get(measure) for own in groups.values()]
-        if any(rows):
-            table.append(
-                [label, *(_cell(row, decimals, most) for row, most in zip(rows, subjects, strict=True))]
-            )
-    return table
-
-
-def _cell(row: Mapping[str, Any] | None, decimals: int, subjects: int) -> str:
-    if not row:
-        return UNKNOWN
-    return mean_and_sd(row["mean"], row["sd"], decimals) + (
-        f" (n = {row['n']})" if row["n"] < subjects else ""
-    )
 
 
 def shown_labels(done: pd.DataFrame, summary: StudySummary) -> list[str]:
@@ -110,7 +90,7 @@ def walk_tables(
 ) -> dict[str, list[list[Any]]]:
     tables: dict[str, list[list[Any]]] = {}
     for heading, measures in OF_WALKS.items():
-        shown = [name for name in measures if done[name].notna().any()]
+        shown = [name for name in measures if name in done and done[name].notna().any()]
         table: list[list[Any]] = [
             ["Subject", *labels, "Recording", *(MEASURES.get(name, ("Duration",))[0] for name in shown)]
         ]
@@ -134,7 +114,7 @@ def _figure(name: str, value: float, walk: TrialSummary) -> str:
     if name == "mean_grade_pct" and walk["grade_interval_pct"]:
         low, high = walk["grade_interval_pct"]
         return f"{number(value)} ({span(low, high)})"
-    return number(value, MEASURES[name][1])
+    return number(value, 0 if name in ("test_rests", "test_turns") else MEASURES[name][1])
 
 
 def warning_rows(

@@ -16,15 +16,19 @@ from gaitee.report.agreement import against_settings, bland_altman
 from gaitee.report.gait_tables import gait_section
 from gaitee.report.headline import SIMULATED, facts, grade_sentences, no_energy, tiles, used_heart_rate
 from gaitee.report.methods import methods
+from gaitee.report.mobility import mobility_figures, mobility_section
 from gaitee.report.models import compare_models, models
 from gaitee.report.page import render
+from gaitee.report.reference import reference_figure, reference_section
 from gaitee.report.style import GREY
 from gaitee.report.text import clock, number, span
-from gaitee.report.treadmill import cart_section, validation_section
+from gaitee.report.treadmill import cart_section, stage_energy_section, validation_section
 from gaitee.treadmill.validation import scored_values
 from gaitee.trial.result import Trial
 
 if TYPE_CHECKING:
+    from gaitee.analysis.mobility.timed_tests import TimedTest
+    from gaitee.analysis.reference.comparison import StrideComparison
     from gaitee.fusion.result import Fusion
     from gaitee.treadmill.cart_comparison import CartComparison
     from gaitee.treadmill.validation import Validation
@@ -42,14 +46,20 @@ STRIDE_FLAGS = {
 }
 
 
-def figures(result: Analysis | Validation, *, cart: CartComparison | None = None) -> dict[str, Figure]:
+def figures(
+    result: Analysis | Validation,
+    *,
+    cart: CartComparison | None = None,
+    reference: StrideComparison | None = None,
+) -> dict[str, Figure]:
     """The report's figures by name. Those for which the result holds nothing are left out.
 
     Args:
         result: What `analyze`, `combine_feet` or `validate` returned.
         cart: What `compare_cart` returned for it.
+        reference: What `compare_strides` returned for it.
     """
-    return draw(Trial.of(result, cart=cart))
+    return draw(Trial.of(result, cart=cart, reference=reference))
 
 
 def write_report(
@@ -59,6 +69,9 @@ def write_report(
     subject: str | None = None,
     cart: CartComparison | None = None,
     fusion: Fusion | None = None,
+    reference: StrideComparison | None = None,
+    test: TimedTest | None = None,
+    time_zone: str | None = None,
 ) -> None:
     """One HTML file that needs no other file and no network.
 
@@ -68,9 +81,14 @@ def write_report(
         subject: The walker's name or code, for the heading.
         cart: What `compare_cart` returned for this walk.
         fusion: What `fuse` returned for it.
+        reference: What `compare_strides` returned for it.
+        test: What `timed_test` returned for it.
+        time_zone: As for `daily_activity`, if the recording lasts two hours or more.
     """
     refuse_overwriting([path], fusion.inputs if fusion else ())
-    trial = Trial.of(result, subject=subject, cart=cart, fusion=fusion)
+    trial = Trial.of(
+        result, subject=subject, cart=cart, fusion=fusion, reference=reference, test=test, time_zone=time_zone
+    )
     write_text(path, report_text(trial, draw(trial)), by="report")
 
 
@@ -93,6 +111,11 @@ def draw(trial: Trial) -> dict[str, Figure]:
         drawn["against_settings"] = against_settings(stages, scores["vo2_regression"])
     if trial.cart:
         drawn["cart"] = time_series.cart(trial)
+    if (compared := trial.reference) and (
+        plots := reference_figure(compared.strides, compared.summary["agreement"])
+    ):
+        drawn["reference"] = plots
+    drawn |= mobility_figures(trial.activity)
     if trial.simulated:
         for figure in drawn.values():
             figure.supxlabel("Simulated recording", x=0.995, ha="right", color=GREY, fontsize=8)
@@ -118,6 +141,9 @@ def report_text(trial: Trial, drawn: Mapping[str, Figure]) -> str:
         models=list(_model_rows(trial.analysis)),
         validation=trial.validation and validation_section(trial.validation),
         cart=trial.cart and cart_section(trial.cart),
+        stage_energy=stage_energy_section(trial),
+        reference=trial.reference and reference_section(trial.reference),
+        mobility=mobility_section(trial.result, trial.test, trial.activity),
         gait=summary["strides"] and gait_section(trial),
         quality=list(zip(*_quality_columns(trial), strict=True)),
         methods=summary["strides"] and methods(trial),
@@ -135,6 +161,7 @@ def _model_rows(analysis: Analysis) -> Iterator[list[str]]:
 def _quality_columns(trial: Trial) -> Iterator[list[str]]:
     """The names of the rows, then a column for each sensor."""
     raised = [flag for flag, count in trial.analysis.summary["quality"]["flags"].items() if count]
+    unworn = any(foot.analysis.summary["quality"]["not_worn_s"] for foot in trial.feet)
     for place, foot in enumerate(trial.feet):
         summary, strides = foot.analysis.summary, foot.analysis.strides
         quality = summary["quality"]
@@ -146,6 +173,7 @@ def _quality_columns(trial: Trial) -> Iterator[list[str]]:
             "Gaps in the samples": str(quality["gaps"]),
             "Missing: in those gaps": clock(quality["gap_s"]),
             "Missing: movement without strides": clock(quality["unrecognised_s"]),
+            **({"Missing: not worn": clock(quality["not_worn_s"])} if unworn else {}),
             "Samples filled in": str(quality["bridged_samples"]),
             "Strides": str(summary["strides"]),
             **{f"Strides {STRIDE_FLAGS.get(flag, flag)}": str(quality["flags"][flag]) for flag in raised},

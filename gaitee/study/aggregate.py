@@ -6,27 +6,27 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from gaitee.analysis.bilateral.step_timing import STEP_COLUMNS, has_sound_steps
+from gaitee.analysis.mobility.timed_tests import choose_test
 from gaitee.core.errors import Notice, as_dicts
 from gaitee.core.html_repr import ShownInNotebook
 from gaitee.core.messages import worded
-from gaitee.core.statistics import PooledAgreement, pooled_agreement
+from gaitee.core.options.table import OPTIONS
+from gaitee.core.units import key
 from gaitee.core.version import VERSION
-from gaitee.core.writing.atomic import read_back
-from gaitee.core.writing.folder import RECEIPT, listed_in
-from gaitee.report.headline import SCORED
+from gaitee.core.writing.folder import RECEIPT
+from gaitee.study.affected_side import affected_side, names_affected_side, side_notices
 from gaitee.study.doubts import doubt_notices, walks_by_doubt
-from gaitee.study.groups import by_group
+from gaitee.study.groups import by_group, choose_grouping, subjects_of
+from gaitee.study.pooling import POOLED_TABLES, pool, pooled_table
 from gaitee.study.sheet import SheetRow, StudySheet
-from gaitee.treadmill.validation import scored_values
-from gaitee.trial.agreement import agreement_table
-from gaitee.trial.columns import describe, text_columns
-from gaitee.trial.measures import DETAILS, NUMBERS, measures_of
+from gaitee.study.stacking import DoneWalk, stacked
+from gaitee.study.stage_means import stage_means
+from gaitee.treadmill.cart_pooling import fitted_notices
+from gaitee.trial.measures import DETAILS, NUMBERS, OPTIONAL, measures_of
 from gaitee.trial.result import Failure, StudySummary, TrialSummary
-from gaitee.trial.tables import TABLES, TableKind
+from gaitee.trial.tables import TABLES
 from gaitee.workflows.write_results import VALIDATION
 
 # The columns of results.csv.
@@ -68,6 +68,15 @@ def own_columns(sheet: StudySheet) -> pd.DataFrame:
     return own.rename(columns={name: f"{name}_in_sheet" for name in (*FIRST_TEXTS, *NUMBERS, *LAST_TEXTS)})
 
 
+def grouping(sheet: StudySheet, wanted: str | Sequence[str] | None) -> list[str]:
+    """The columns that make the groups. The distances of two kinds of timed test are never averaged."""
+    own = own_columns(sheet)
+    tests = [name for name in own if key(name) in map(key, OPTIONS["test"].headers.split(","))]
+    kinds = {choose_test(test) for request in sheet.requests.values() if (test := request.test)}
+    chosen = choose_grouping(own, wanted, sheet.name, never=list(filter(names_affected_side, own)))
+    return list(dict.fromkeys([*chosen, *tests[:1] * (len(kinds) > 1)]))
+
+
 def gather(
     sheet: StudySheet,
     folder: Path,
@@ -82,13 +91,23 @@ def gather(
     results = results.astype(dict.fromkeys(NUMBERS, float)).join(own)
     # The user's own columns stand before the many of gait, where they can be found.
     last = ["energy_model", "grade_reference", "level_stages", *DETAILS]
-    results = results[[*results.columns.drop(last), *last]]
+    applying = [name for name in OPTIONAL if results[name].notna().any()]
+    results = results[[*results.columns.drop([*last, *OPTIONAL]), *last, *applying]]
     done = results[results["status"] == "ok"]
-    tables = {kind.name: _stacked(kind, done, folder, walks, grouped_by) for kind in TABLES if kind.stacked}
-    stages = tables["stages"]
+    rows = {row.folder: row for row in sheet.rows}
+    labels = done.set_index("folder")[list(grouped_by)]
+    done_walks = [
+        DoneWalk(
+            folder / name, rows[name].labels["subject"], dict(cells), affected_side(rows[name]), walks[name]
+        )
+        for name, cells in labels.iterrows()
+    ]
+    tables = {kind.name: stacked(kind, done_walks) for kind in TABLES if kind.stacked}
+    stages, pooled = tables["stages"], pool(done, tables, walks)
     in_doubt = walks_by_doubt(walks)
     walked = done[done["strides"] > 0]  # the zeros of a sensor that was off the foot are no measurement
-    groups = by_group(walked[list(grouped_by)], subjects_of(walked), walked[list(MEASURES)])
+    means = by_group(walked[list(grouped_by)], subjects_of(walked), walked.filter(items=MEASURES))
+    groups = means if grouped_by else means[:0]
     failed = [
         Failure(subject=row.labels["subject"], file=row.labels["file"], error=worded(errors[row.folder]))
         for row in sheet.rows
@@ -100,26 +119,35 @@ def gather(
         subjects=subjects_of(done).nunique(),
         failed=failed,
         in_doubt=in_doubt,
-        agreement=_pool(stages, results) if len(stages) else None,
+        agreement=pooled.settings,
+        cart_agreement=pooled.cart,
+        reference=pooled.reference,
         labels=list(own),
         grouped_by=list(grouped_by),
         groups=groups.to_dict("records"),
+        overall=[] if grouped_by else means.to_dict("records"),
         warnings=as_dicts(
-            [*doubt_notices(in_doubt, len(done)), *sheet.notices, *_notices(results, stages, folder)]
+            [
+                *doubt_notices(in_doubt, len(done)),
+                *sheet.notices,
+                *fitted_notices(tables["cart_stages"]),
+                *side_notices(sheet.rows, walks),
+                *_notices(results, tables, folder),
+            ]
         ),
         version=VERSION,
     )
-    scores = agreement_table({"settings": summary["agreement"]})
-    every = {"results": results, "groups": groups, "agreement": scores, **tables}
-    filled = {name: table for name, table in every.items() if table is not None and len(table)}
+    every = {
+        "results": results,
+        "groups" if grouped_by else "overall": means,
+        "stage_means": stage_means(stages, tables["stage_energy"], labels),
+        "pooled_agreement": pooled_table(done, done[list(grouped_by)], tables, walks),
+        **tables,
+    }
+    filled = {name: table for name, table in every.items() if len(table)}
     return Study(
         results, stages, summary, gait=tables["gait"], groups=groups, strides=tables["strides"], tables=filled
     )
-
-
-def subjects_of(table: pd.DataFrame) -> pd.Series:
-    """A walk without a subject stands for a subject of its own."""
-    return table["subject"].where(table["subject"] != "", table["folder"])
 
 
 def _line(row: SheetRow, folder: Path, walk: TrialSummary | None, error: str | None) -> dict[str, Any]:
@@ -128,61 +156,18 @@ def _line(row: SheetRow, folder: Path, walk: TrialSummary | None, error: str | N
         return line | {"status": "failed", "error": error}
     validation = folder / row.folder / VALIDATION
     scores = json.loads(validation.read_bytes()) if walk["gait_stages"] is not None else {}
-    return line | measures_of(walk, scores) | {"status": "ok"}
+    return line | measures_of(walk, scores, affected_side(row)) | {"status": "ok"}
 
 
-def _stacked(
-    kind: TableKind,
-    done: pd.DataFrame,
-    folder: Path,
-    walks: Mapping[str, TrialSummary],
-    labels: Sequence[str],
-) -> pd.DataFrame:
-    """One table from those of all walks that have it."""
-    tables = []
-    for walk in done.to_dict("records"):
-        own = folder / walk["folder"]
-        if kind.file not in listed_in(own):
-            continue
-        table = read_back(own / kind.file, text_columns(kind.name))
-        if not has_sound_steps(walks[walk["folder"]]):
-            table = _without_step_timing(table)
-        first = pd.DataFrame({name: walk[name] for name in ("subject", "folder")}, index=table.index)
-        last = {f"{name}_in_sheet" if describe(kind.name, name) else name: walk[name] for name in labels}
-        tables.append(pd.concat([first, table, pd.DataFrame(last, index=table.index)], axis=1))
-    tables = [table for table in tables if len(table)]
-    if not tables:
-        return pd.DataFrame()
-    # Walks of two feet have more columns than those of one, and the labels stay behind them all.
-    # A single foot's strides count in full.
-    stacked = pd.concat(tables, ignore_index=True)
-    stacked = stacked[[*stacked.columns.drop(list(last)), *last]]
-    return stacked.fillna({"share": 1.0} | {name: "" for name in text_columns(kind.name) if name in stacked})
-
-
-def _without_step_timing(table: pd.DataFrame) -> pd.DataFrame:
-    """A walk's own table stands beside its warning about the clocks, and a study's does not."""
-    if "parameter" in table:
-        table.loc[table["parameter"].isin(STEP_COLUMNS), ["mean", "sd", "cv_pct", "n"]] = *[np.nan] * 3, 0
-    return table.assign(**{name: np.nan for name in STEP_COLUMNS if name in table})
-
-
-def _pool(stages: pd.DataFrame, results: pd.DataFrame) -> dict[str, PooledAgreement]:
-    scored = scored_values(stages)
-    scores = {
-        name: pooled_agreement(scored[name], scored[f"set_{name}"], subjects_of(scored)) for name in SCORED
-    }
-    kcal = pooled_agreement(results["kcal_program"], results["kcal_reference"], subjects_of(results))
-    return scores | {"kcal": kcal}
-
-
-def _notices(results: pd.DataFrame, stages: pd.DataFrame, folder: Path) -> Iterator[Notice]:
+def _notices(results: pd.DataFrame, tables: Mapping[str, pd.DataFrame], folder: Path) -> Iterator[Notice]:
     done = results[results["status"] == "ok"]
+    pooled = {folder for name in POOLED_TABLES for folder in tables[name].get("folder", ())}
+    compared = done[done["folder"].isin(pooled)]
     if massless := done["mass_kg"].isna().sum():
         yield Notice(
             "no_mass", f"{massless} walk(s) have no body mass, and so no kcal. Fill in the column mass."
         )
-    if len(stages) and (stages["subject"] == "").any():
+    if (compared["subject"] == "").any():
         yield Notice(
             "no_subject",
             "A walk without a subject counts as a subject of its own. If people walked more than once, the "
@@ -193,7 +178,7 @@ def _notices(results: pd.DataFrame, stages: pd.DataFrame, folder: Path) -> Itera
         yield Notice(
             "similar_subjects", f"These count as different subjects: {', '.join(alike)}. Check the spelling."
         )
-    if len(stages) and subjects_of(stages).nunique() == 1:
+    if subjects_of(compared).nunique() == 1:
         yield Notice("one_subject", "Pooled limits of agreement need two subjects or more.")
     listed = set(results["folder"].str.casefold())
     if left := sorted(

@@ -25,9 +25,9 @@ from gaitee.core.writing.folder import (
     written_in,
 )
 from gaitee.files.tables.table import TableSource
-from gaitee.study.aggregate import Study, gather, own_columns, subjects_of
+from gaitee.study.aggregate import Study, gather, grouping
 from gaitee.study.folders import RESULTS, FolderKey, earlier_folders, follow_rows
-from gaitee.study.groups import choose_grouping
+from gaitee.study.groups import subjects_of
 from gaitee.study.jobs import Outcome, WalkJob, run_jobs
 from gaitee.study.receipts import input_digests, release_of, this_release
 from gaitee.study.sheet import StudySheet, read_sheet
@@ -40,7 +40,7 @@ from gaitee.workflows.write_results import WORKBOOK, Extras, write_pictures
 
 __all__ = ["Study", "batch", "run_study"]
 
-BY, GROUPS = "batch", "groups.csv"
+BY = "batch"
 LEFT_AS_IT_WAS = say(
     "Another release of gaitee measured these walks, and they are left as they were: their figures are not "
     "today's, and newer tables and columns are missing. To measure them again, choose a new {out}."
@@ -78,9 +78,9 @@ def batch(
         trajectory: Whether to write each walk's trajectory.csv and path.csv.
         workbook: Whether to write results.xlsx. By default it goes with the report, without very long tables.
         progress: Called with the walks done and their total.
-        **settings: `program`, `level_stage`, `shared_clock`, `feet_offset_s`, and the keywords of `read` and
-            `analyze` but for the calibration, such as `mass_kg`. A program or a model is a name or a file.
-            They hold wherever the sheet says nothing.
+        **settings: `program`, `level_stage`, `shared_clock`, `feet_offset_s`, `test`, `time_zone`, and the
+            keywords of `read` and `analyze` but for the calibration, such as `mass_kg`. A program or a model
+            is a name or a file. They hold wherever the sheet says nothing.
     """
 
     def count(outcome: Outcome, done: int, total: int) -> None:
@@ -106,7 +106,7 @@ def run_study(
         raise InputError(say("{jobs} is {}. Give 1 or more.", workers))
     check_defaults(defaults)
     sheet = read_sheet(source, defaults)
-    grouped_by = choose_grouping(own_columns(sheet), group_by, sheet.name)
+    grouped_by = grouping(sheet, group_by)
     named = {path for request in sheet.requests.values() for path in request.inputs}
     inputs = [*filter(None, [sheet.path]), *named]
     check_folder(folder, _file_names(sheet, grouped_by, extras), inputs)
@@ -150,8 +150,8 @@ def run_study(
 
 def _file_names(sheet: StudySheet, grouped_by: Sequence[str], extras: Extras) -> list[str]:
     given = {keyword for request in sheet.requests.values() for keyword in request.changed()}
-    tables = [kind.file for kind in possible_tables(given) if kind.stacked or kind.name == "agreement"]
-    return [RESULTS, SUMMARY, *[GROUPS] * bool(grouped_by), *tables, *extras.names]
+    tables = [kind.file for kind in possible_tables(given) if kind.stacked]
+    return [RESULTS, SUMMARY, "groups.csv" if grouped_by else "overall.csv", *tables, *extras.names]
 
 
 def _with_earlier_folders(
@@ -205,9 +205,10 @@ def _write(
         if extras.report or extras.figures:
             from gaitee.report.study import draw, report_text
 
-            stages = study.stages.assign(subject=subjects_of) if len(study.stages) else study.stages
-            drawn = draw(stages, study.summary)
-            write_pictures(
-                drawn, lambda: report_text(study.results, study.summary, walks, drawn), scratch, extras
-            )
+            tables = {
+                name: table.assign(subject=subjects_of) if name != "results" and "folder" in table else table
+                for name, table in study.tables.items()
+            }
+            drawn = draw(tables, study.summary)
+            write_pictures(drawn, lambda: report_text(tables, study.summary, walks, drawn), scratch, extras)
         write_json(scratch / SUMMARY, {**study.summary, "files": written_in(scratch)})

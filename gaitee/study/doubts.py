@@ -30,7 +30,7 @@ def walks_by_doubt(walks: Mapping[str, TrialSummary]) -> dict[str, list[str]]:
 def _doubts(walk: TrialSummary) -> set[str]:
     codes, entries = {each["code"] for each in walk["warnings"]}, catalogue().entries
     doubts = {code for code in codes & entries.keys() if entries[code].weight == "decisive"}
-    if walk["missing_s"] > TELLING_MISSING_SHARE * walk["duration_s"]:
+    if walk["missing_s"] - walk["quality"].get("not_worn_s", 0) > TELLING_MISSING_SHARE * walk["duration_s"]:
         doubts |= codes & {"gaps"}
     return doubts if walk["strides"] else doubts | {"no_strides"}
 

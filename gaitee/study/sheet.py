@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from gaitee.analysis.mobility.timed_tests import choose_test
 from gaitee.core import units
 from gaitee.core.errors import InputError, Notice
 from gaitee.core.messages import mention, say
@@ -66,7 +67,7 @@ NO_COLUMNS = [
     if keyword not in {each.name for each in OF_OPTIONS}
 ]
 # The settings by which two rows of one file may differ, for the names of their folders.
-TELLING = ("sensor", "start_s", "end_s", "program", "model", "level")
+TELLING = ("sensor", "start_s", "end_s", "test", "program", "model", "level")
 # What people type for an empty cell.
 NOTHING = {"", "-", "–", "—", "na", "n/a", "nan", kinds.NO_FILE}
 
@@ -107,7 +108,8 @@ def read_sheet(source: TableSource, defaults: Mapping[str, Any]) -> StudySheet:
     FILE.require(table)
     named = {each.name: column for each in SETTINGS if (column := each.find(table))}
     found = {name: column for name, column in named.items() if _sets(name, column, table)}
-    taken = {column.name for column in found.values()}
+    # The test stays a column of the user's too, since it makes groups.
+    taken = {column.name for name, column in found.items() if name != "test"}
     others = {each.name: table.verbatim(each) for each in table.headings if each.name not in taken}
 
     rows, settings, in_seconds = [], [], dict[str, Span]()
@@ -128,22 +130,33 @@ def read_sheet(source: TableSource, defaults: Mapping[str, Any]) -> StudySheet:
         settings.append({found[name].name: cells.get(name, "") for name in TELLING if name in found})
     names = folder_names([row.key for row in rows], settings)
     rows = [replace(row, folder=name) for row, name in zip(rows, names, strict=True)]
-    unused = [each for each in table.headings if each.name in others]
+    unused = [each for each in table.headings if each.name in others and each not in found.values()]
     notices = [*table.notices, *_near_misses(table.name, unused, found)]
     notices += seconds_notices(in_seconds, f"In {table.name}, the level")
     return StudySheet(table.name, table.path, list(_without_repeats(rows, table)), notices)
 
 
 def _sets(name: str, column: Column, table: Table) -> bool:
-    """A column "model", "level" or "start" may also hold a shoe, a level of fitness or a time of day."""
+    """A column "model", "level", "start" or "test" may also hold a shoe, fitness, a time of day or "pre"."""
     cells = [cell for cell in map(str.lower, table.text(column)) if cell not in NOTHING]
-    if not cells or units.key(column.name) not in ("model", "level", "start", "end"):
+    if not cells or units.key(column.name) not in ("model", "level", "start", "end", "test", "reference"):
         return True
+    if name == "test":
+        return any(map(_is_test, cells))
+    if name == "reference":
+        return any(re.search(r"[/\\]|\.[a-z]\w{1,3}$", cell) for cell in cells)
     if name == "model":
         return any(cell in EQUATIONS or cell in SHIPPED_MODELS or cell.endswith(".json") for cell in cells)
     if name == "level":
         return any(cell in kinds.LEVEL_WORDS or kinds.SPAN.match(cell) for cell in cells)
     return any(re.fullmatch(r"\d+([.,]\d+)?( ?s| ?min)?", cell) for cell in cells)
+
+
+def _is_test(cell: str) -> bool:
+    try:
+        return bool(choose_test(cell))
+    except InputError:
+        return False
 
 
 def _near_misses(sheet: str, unused: Sequence[Column], found: Mapping[str, Column]) -> Iterator[Notice]:
@@ -160,6 +173,8 @@ def _near_misses(sheet: str, unused: Sequence[Column], found: Mapping[str, Colum
             remedy = say(
                 "None of its cells is a value of {}. If it is your own, give it a longer name.", mention(stem)
             )
+        elif stem in ("test", "reference"):
+            continue
         elif close := _closest(column, settings):
             remedy = f'If it is the setting "{close}", rename it.'
         else:
@@ -187,8 +202,8 @@ def _request(
     line: Table, found: Mapping[str, Column], cells: Mapping[str, str], defaults: Mapping[str, Any]
 ) -> Request:
     given = {each.name: _value(each, line, found, cells) for each in OF_OPTIONS if each.name in cells}
-    # No two walks share a cart.
-    settings = {**defaults, "cart": None, **given, **_of_feet(line, found, cells)}
+    # No two walks share a cart or a reference.
+    settings = {**defaults, "cart": None, "reference": None, **given, **_of_feet(line, found, cells)}
     if not settings.get("program") and "level_stage" not in given:
         settings.pop("level_stage", None)  # the option is for the rows that have a program
     return Request(**settings)
@@ -204,7 +219,7 @@ def _value(setting: Variable, line: Table, found: Mapping[str, Column], cells: M
         file = _beside(line, cell)
         return str(file) if file.suffix or file.name != cell or is_file(file) else cell
     try:
-        return read_option(keyword, cell)
+        return choose_test(cell) if keyword == "test" else read_option(keyword, cell)
     except InputError as fault:
         cause = fault.message.instead_of(keyword, f'"{found[keyword].name}"')
         raise InputError(f"{line.where(0)}: " + cause) from None

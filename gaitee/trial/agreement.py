@@ -12,9 +12,14 @@ Scores: TypeAlias = Mapping[str, Mapping[str, Mapping[str, Any]] | None]
 
 
 def walk_scores(trial: Trial) -> Scores:
-    return {
-        "settings": trial.validation.summary["agreement"] if trial.validation else None,
-    }
+    cart, reference = trial.summary["cart"], trial.summary["reference"]
+    scores: dict[str, Any] = {"settings": trial.validation and trial.validation.summary["agreement"]}
+    if cart:
+        not_fitted = cart["agreement_not_fitted"] or {"n": 0}
+        scores["cart"] = {"vo2_ml_kg_min": cart["agreement"], "vo2_not_fitted_ml_kg_min": not_fitted}
+    if reference:
+        scores |= {"reference": reference["agreement"], "reference, steady": reference["steady_agreement"]}
+    return scores
 
 
 def agreement_table(scores: Scores) -> pd.DataFrame | None:

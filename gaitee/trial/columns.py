@@ -7,9 +7,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 CATALOGUE = Path(__file__).with_suffix(".toml")
-# In an entry's name, this stands for any gait parameter.
-ANY_PARAMETER = "NAME"
 TEXT = "text"
+# These tables also have columns of another.
+ALSO = {
+    "overall": "groups",
+    "stage_means": "groups",
+    "pooled_agreement": "agreement",
+    "stages": "stage_energy",
+    "days": "hours",
+}
 
 
 class Meaning(NamedTuple):
@@ -25,19 +31,32 @@ def sections() -> dict[str, dict[str, Meaning]]:
 
 
 def describe(table: str, column: str) -> Meaning | None:
-    entries = sections()["any"] | sections()[table]
+    entries = _entries(table)
     if column in entries:
         return entries[column]
-    for name, entry in entries.items():
-        found = ANY_PARAMETER in name and re.fullmatch(name.replace(ANY_PARAMETER, r"(\w+)"), column)
-        if found and (parameter := sections()["strides"].get(found[1])):
-            unit = parameter.unit if entry.unit == f"that of {ANY_PARAMETER}" else entry.unit
-            return Meaning(unit, entry.meaning.replace(ANY_PARAMETER, found[1]))
+    strides = sections()["strides"]
+    # What each word in capitals stands for, in an entry's name.
+    words = {"NAME": "|".join(strides), "SIDE": "left|right|affected|unaffected", "INDEX": r"\w+"}
+    for name, (unit, meaning) in entries.items():
+        pattern = re.sub("|".join(words), lambda word: f"(?P<{word[0]}>{words[word[0]]})", name)
+        if pattern != name and (found := re.fullmatch(pattern, column)):
+            for word, text in found.groupdict().items():
+                meaning = meaning.replace(word, text)
+            return Meaning(strides[found["NAME"]].unit if unit == "that of NAME" else unit, meaning)
     return None
 
 
+def _entries(table: str) -> dict[str, Meaning]:
+    return sections()["any"] | sections().get(ALSO.get(table, ""), {}) | sections()[table]
+
+
+def label_in(table: str, label: str) -> str:
+    """The name of a column of the user's own, beside those of this table."""
+    return f"{label}_in_sheet" if describe(table, label) else label
+
+
 def text_columns(table: str) -> list[str]:
-    return [name for name, entry in (sections()["any"] | sections()[table]).items() if entry.unit == TEXT]
+    return [name for name, entry in _entries(table).items() if entry.unit == TEXT]
 
 
 def without_markdown(text: str) -> str:

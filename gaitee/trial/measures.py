@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from gaitee.analysis.bilateral.step_timing import STEP_COLUMNS, has_sound_steps
+from gaitee.analysis.gait.sides import AFFECTED_RESULTS, SIDE_RESULTS, side_results
 from gaitee.analysis.gait.summary import GaitTotals
 from gaitee.analysis.gait.tables import GAIT_RESULTS, gait_results
 from gaitee.trial.result import TrialSummary
@@ -20,15 +21,36 @@ DETAILS = (
     *("grade_rmse_without_level_pct", "kcal_scored_error_pct", *GAIT_RESULTS),
     *("swing_symmetry_pct", "step_time_symmetry_pct"),
 )
-NUMBERS = (*TOTALS, *DETAILS)
-SYMMETRY = {
-    "swing_symmetry_pct": "swing_s",
-    "stance_symmetry_pct": "stance_pct",
-    "step_time_symmetry_pct": "step_time_s",
+# Of a timed test, a long recording and a reference: the columns, and their keys in its summary.
+OF_PARTS = {
+    "sensor_place": {"sensor_behind_toe_m": "behind_toe_m", "sensor_height_m": "height_m"},
+    "test": {
+        f"test_{key}": key
+        for key in ("distance_m", "speed_m_s", "along_course_m", "rests", "rest_s", "turns")
+    },
+    "activity": {
+        **{key: key for key in ("worn_s", "not_worn_s")},
+        **{f"bout_{key}": key for key in ("median_speed_m_s", "p90_speed_m_s")},
+    },
+    "reference": {f"reference_{key}": key for key in ("matched", "missed", "extra")},
 }
+CHIEFLY_COMPARED = ("length_m", "speed_m_s", "cycle_s", "stance_s", "swing_s")
+AGAINST_REFERENCE = {
+    f"reference_{name}_{score}": (name, score) for name in CHIEFLY_COMPARED for score in ("bias", "rmse")
+}
+# A study has these columns only where they apply to one of its walks.
+OPTIONAL = (
+    *(column for columns in OF_PARTS.values() for column in columns),
+    *AGAINST_REFERENCE,
+    *AFFECTED_RESULTS,
+    *(name for name in SIDE_RESULTS if name not in (*TOTALS, *DETAILS)),
+)
+NUMBERS = (*TOTALS, *DETAILS, *OPTIONAL)
 
 
-def measures_of(walk: TrialSummary, scores: Mapping[str, Any]) -> dict[str, Any]:
+def measures_of(
+    walk: TrialSummary, scores: Mapping[str, Any], affected_side: str | None = None
+) -> dict[str, Any]:
     """From the contents of its summary.json and, if it has one, its validation.json."""
     found: dict[str, Any] = {**(walk["cart"] or {}), **scores, **walk["settings"], **walk}
     found |= {"offset_s": scores.get("offset_s"), "kcal_program": scores.get("kcal")}
@@ -40,7 +62,11 @@ def measures_of(walk: TrialSummary, scores: Mapping[str, Any]) -> dict[str, Any]
         found[low], found[high] = interval or (None, None)
     found["grade_removed_pct"] = walk["level"]["removed_pct"]
     found["grade_rmse_without_level_pct"] = (scores.get("without_level") or {}).get("grade_rmse_pct")
-    found |= _gait(walk)
+    for part, columns in OF_PARTS.items():
+        found |= {column: (found[part] or {}).get(key) for column, key in columns.items()}
+    against: Mapping[str, Any] = walk["reference"]["agreement"] if walk["reference"] else {}
+    found |= {column: against.get(name, {}).get(score) for column, (name, score) in AGAINST_REFERENCE.items()}
+    found |= _gait(walk) | side_results(walk, affected_side, walk["foot"])
     texts = {
         "program": scores.get("program", ""),
         "energy_model": walk["settings"]["model"],
@@ -55,7 +81,4 @@ def _gait(walk: TrialSummary) -> dict[str, float | None]:
     """Without step timing, unless the feet are shown to share a clock."""
     hidden = () if has_sound_steps(walk) else STEP_COLUMNS
     gait = {name: each for name, each in walk["gait"].items() if name not in hidden}
-    symmetry = {name: each for name, each in (walk["symmetry"] or {}).items() if name not in hidden}
-    indices = {column: symmetry[name]["index_pct"] for column, name in SYMMETRY.items() if name in symmetry}
-    totals = GaitTotals(gait=gait, bouts=walk["bouts"], turns=walk["turns"])
-    return {**gait_results(totals, walk["gait_stages"]), **indices}
+    return gait_results(GaitTotals(gait=gait, bouts=walk["bouts"], turns=walk["turns"]), walk["gait_stages"])

@@ -9,6 +9,8 @@ from math import isfinite
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
+from gaitee.analysis.mobility.activity import choose_zone
+from gaitee.analysis.mobility.timed_tests import choose_test
 from gaitee.analysis.settings import choose_baseline, choose_model, choose_shoe_length
 from gaitee.calibrate.calibration import Calibration, choose_calibration
 from gaitee.core.errors import InputError
@@ -126,6 +128,10 @@ def _check_sources(request: Request, sources: Sequence[object]) -> None:
 def _check_options(request: Request) -> None:
     given = request.of(*WALK_STEPS)
     check_needs(given)
+    if request.test is not None:
+        choose_test(request.test)
+    if request.time_zone is not None:
+        choose_zone(request.time_zone)
     if request.cart and request.mass_kg is None:
         raise InputError(say("{cart} needs the body mass; give it {with mass_kg}."))
     for keyword, value in given.items():
@@ -165,6 +171,10 @@ def _check_instruments(request: Request) -> None:
         from gaitee.files.carts.reader import read_cart
 
         read_cart(request.cart, mass_kg=request.person.mass_kg)
+    if request.reference:
+        from gaitee.files.stride_table import read_stride_table
+
+        read_stride_table(request.reference)
     if request.heart_rate:
         from gaitee.files.heart_rate.reader import read_heart_rate
         from gaitee.fusion.network import require_pyagrum

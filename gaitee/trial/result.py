@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypedDict, cast
 
 from gaitee.analysis.bilateral.result import Foot, feet_of
 from gaitee.analysis.gait.tables import StageGait, stage_gait
+from gaitee.analysis.mobility.activity import ActivitySummary, DailyActivity, daily_activity, lasts_hours
 from gaitee.analysis.result import Analysis, Summary
 from gaitee.core.errors import NoticeDict, as_dicts, as_notices
 from gaitee.core.statistics import PooledAgreement
@@ -16,6 +17,11 @@ from gaitee.core.warning_codes import by_importance
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
+    import pandas as pd
+
+    from gaitee.analysis.mobility.timed_tests import TimedTest
+    from gaitee.analysis.reference.comparison import ReferenceSummary, StrideComparison
+    from gaitee.analysis.reference.pooling import PooledReference
     from gaitee.fusion.result import Fusion, FusionSummary
     from gaitee.treadmill.cart_comparison import CartComparison, CartSummary
     from gaitee.treadmill.validation import Validation
@@ -27,9 +33,13 @@ class TrialSummary(Summary):
     recording: str
     subject: str | None
     simulated: bool
+    foot: str | None
     gait_stages: list[StageGait] | None
     cart: CartSummary | None
     fusion: FusionSummary | None
+    reference: ReferenceSummary | None
+    test: dict[str, Any] | None
+    activity: ActivitySummary | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +50,9 @@ class Trial:
     fusion: Fusion | None = None
     subject: str | None = None
     simulated: bool = False
+    reference: StrideComparison | None = None
+    test: TimedTest | None = None
+    time_zone: str | None = None
 
     def __post_init__(self) -> None:
         """A fusion repeats the warnings of its foot analysis, which here stands beside it."""
@@ -59,24 +72,46 @@ class Trial:
     def feet(self) -> Sequence[Foot]:
         return feet_of(self.analysis)
 
+    @property
+    def result(self) -> Analysis | Validation:
+        return self.validation or self.analysis
+
+    @cached_property
+    def activity(self) -> DailyActivity | None:
+        return daily_activity(self.analysis, time_zone=self.time_zone) if lasts_hours(self.result) else None
+
+    @cached_property
+    def stage_energy(self) -> pd.DataFrame | None:
+        """None where it would say no more than the totals."""
+        from gaitee.treadmill.stage_energy import applies, stage_energy
+
+        if self.analysis.person.mass_kg is None:
+            return None
+        table = stage_energy(self.result, cart=self.cart)
+        return table if applies(table) else None
+
     @cached_property
     def summary(self) -> TrialSummary:
         """The analysis's summary, with the warnings of every part, and the same keys whatever was given."""
         analysis = self.analysis
-        parts = [part for part in (analysis, self.validation, self.cart, self.fusion) if part]
+        parts = (analysis, self.validation, self.cart, self.fusion, self.reference, self.test)
         notices = list(analysis.person.notices)
-        notices += [notice for part in parts for notice in as_notices(part.summary["warnings"])]
+        notices += [notice for part in parts if part for notice in as_notices(part.summary["warnings"])]
         of_two_feet = ("feet", "symmetry", "step_timing")
         summary = {
             "recording": analysis.recording.name,
             "subject": self.subject,
             "simulated": self.simulated,
+            "foot": None if analysis.summary.get("feet") else analysis.recording.foot,
             **{key: value for key, value in analysis.summary.items() if key not in of_two_feet},
             "warnings": as_dicts(by_importance(notices)),
             **{key: analysis.summary.get(key) for key in of_two_feet},
             "gait_stages": self.validation and stage_gait(analysis, self.validation.stages),
             "cart": self.cart and self.cart.summary,
             "fusion": self.fusion and self.fusion.summary,
+            "reference": self.reference and self.reference.summary,
+            "test": self.test and self.test.summary,
+            "activity": self.activity and self.activity.summary,
         }
         return cast(TrialSummary, summary)
 
@@ -96,8 +131,11 @@ class StudySummary(TypedDict):
     failed: list[Failure]
     in_doubt: dict[str, list[str]]  # for each warning that changes a conclusion, the folders of its walks
     agreement: dict[str, PooledAgreement] | None
+    cart_agreement: dict[str, PooledAgreement] | None
+    reference: PooledReference | None
     labels: list[str]
     grouped_by: list[str]
     groups: list[dict[str, Any]]  # the rows of groups.csv, whose first keys are the user's own columns
+    overall: list[dict[str, Any]]  # the rows of overall.csv, in a study without groups
     warnings: list[NoticeDict]
     version: str

@@ -11,6 +11,7 @@ import pandas as pd
 
 from gaitee.analysis.bilateral.combine import combine_feet, relevel_feet, trim_feet
 from gaitee.analysis.bilateral.walk import one_foot_of_two
+from gaitee.analysis.mobility.timed_tests import timed_test
 from gaitee.analysis.part import choose_part
 from gaitee.analysis.pipeline import analyze
 from gaitee.analysis.result import Analysis
@@ -120,7 +121,7 @@ def analyze_foot(file: Path, calibration: Path | None, steps: Steps, **options: 
 
 
 def compare(walk: Analysis, request: Request, opened: Opened, steps: Steps) -> Trial:
-    """With the request's program, cart and heart rate."""
+    """With the request's program, cart, heart rate, reference and timed test."""
     trial = Trial(walk, subject=request.subject)
     if opened.program:
         from gaitee.treadmill.validation import validate
@@ -129,15 +130,21 @@ def compare(walk: Analysis, request: Request, opened: Opened, steps: Steps) -> T
             given: dict[str, Any] = request.of("program") | {"program": opened.program}
             validation = validate(trial.analysis, **given)
         trial = Trial.of(validation, subject=request.subject)
-    return _with_instruments(trial, request)
+    test = timed_test(trial.analysis, request.test) if request.test else None
+    return _with_instruments(replace(trial, test=test, time_zone=request.time_zone), request)
 
 
 def _with_instruments(trial: Trial, request: Request) -> Trial:
     if request.cart:
         from gaitee.treadmill.cart_comparison import compare_cart
 
-        cart = compare_cart(trial.validation or trial.analysis, request.cart, offset_s=request.cart_offset_s)
+        cart = compare_cart(trial.result, request.cart, offset_s=request.cart_offset_s)
         trial = replace(trial, cart=cart)
+    if request.reference:
+        from gaitee.analysis.reference.comparison import compare_strides
+
+        compared = compare_strides(trial.analysis, request.reference, offset_s=request.reference_offset_s)
+        trial = replace(trial, reference=compared)
     if request.heart_rate:
         from gaitee.fusion.pipeline import fuse
 

@@ -84,6 +84,14 @@ def reproduce(request: Request, out: PathLike = "results", extras: Extras | None
     if request.heart_rate:
         lines.append(Call("fusion = gaitee.fuse", foot=_analysis(request), **request.changed("heart rate")))
         parts["fusion"] = Code("fusion")
+    if request.reference:
+        offset_s = request.reference_offset_s
+        lines.append(Call("compared = gaitee.compare_strides", result, request.reference, offset_s=offset_s))
+        parts["reference"] = Code("compared")
+    parts |= request.changed("mobility")
+    if request.test:
+        lines.append(Call("test = gaitee.timed_test", result, request.test))
+        parts["test"] = Code("test")
     return Reproduction(
         arguments, [*lines, Call("gaitee.write_results", result, Path(out), **parts, **output)]
     )

@@ -20,6 +20,8 @@ from gaitee.workflows.workbook import walk_sheets
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from gaitee.analysis.mobility.timed_tests import TimedTest
+    from gaitee.analysis.reference.comparison import StrideComparison
     from gaitee.fusion.result import Fusion
     from gaitee.treadmill.cart_comparison import CartComparison
     from gaitee.treadmill.validation import Validation
@@ -61,6 +63,9 @@ def write_results(
     subject: str | None = None,
     cart: CartComparison | None = None,
     fusion: Fusion | None = None,
+    reference: StrideComparison | None = None,
+    test: TimedTest | None = None,
+    time_zone: str | None = None,
     report: bool = True,
     figures: str | None = None,
     trajectory: bool = False,
@@ -77,17 +82,23 @@ def write_results(
         subject: Who walked, for the summary and the report.
         cart: What `compare_cart` returned for this result.
         fusion: What `fuse` returned for this result.
+        reference: What `compare_strides` returned for it.
+        test: What `timed_test` returned for it.
+        time_zone: As for `daily_activity`, if the recording lasts two hours or more.
         report: Whether to write report.html.
         figures: "svg" or "png", to save each figure as a file too.
         trajectory: Whether to write trajectory.csv and path.csv.
         workbook: Whether to write results.xlsx. By default it goes with the report, without very long tables.
     """
-    trial = Trial.of(result, subject=subject, cart=cart, fusion=fusion)
+    trial = Trial.of(
+        result, subject=subject, cart=cart, fusion=fusion, reference=reference, test=test, time_zone=time_zone
+    )
     folder, extras = Path(out_dir), Extras(report, figures, trajectory, workbook)
     # A result knows its inputs by name only; a file of such a name that gaitee did not write may be one.
     names = {foot.analysis.recording.name for foot in trial.feet}
     names |= {trial.validation.summary["program"]} if trial.validation else set()
     names |= {cart.summary["cart"]} if cart else set()
+    names |= {reference.summary["reference"]} if reference else set()
     inputs = [folder / name for name in names - set(listed_in(folder)) if is_file(folder / name)]
     write_trial(trial, folder, extras, [*inputs, *(fusion.inputs if fusion else ())])
 

@@ -174,7 +174,7 @@ def test_a_rerun_removes_our_stale_files_and_no_others(cli, tmp_path):
     for path in (out / "report.html", out / "notes.csv"):
         path.write_text("mine")
     assert "file_kept" not in cli("analyze", "left.csv", "--out", out, "--no-report").err
-    assert names(out) == ["gait.csv", "notes.csv", "report.html", "strides.csv", "summary.json"]
+    assert names(out) == ["bouts.csv", "gait.csv", "notes.csv", "report.html", "strides.csv", "summary.json"]
 
 
 def test_a_run_that_breaks_off_leaves_the_earlier_result_whole(cli, tmp_path, monkeypatch):
@@ -257,7 +257,7 @@ def test_cart_and_heart_rate_stand_beside_the_foot(cli, tmp_path):
     assert {"cart_stages.csv", "fusion_report.html"} < set(names(out))
 
     cli("analyze", "left.csv", "--out", out, "--no-report")
-    assert names(out) == ["gait.csv", "strides.csv", "summary.json"]
+    assert names(out) == ["bouts.csv", "gait.csv", "strides.csv", "summary.json"]
 
 
 def test_the_demo_meets_its_settings_and_says_that_it_is_simulated(cli, tmp_path):

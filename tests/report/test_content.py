@@ -17,7 +17,8 @@ from gaitee.report.agreement import bland_altman
 from gaitee.report.headline import terminal_rows, tiles
 from gaitee.report.methods import study_methods
 from gaitee.report.models import compare_models
-from gaitee.report.study_tables import group_table, walk_names
+from gaitee.report.study_means import group_table, means_by_group
+from gaitee.report.study_tables import walk_names
 from gaitee.report.walk import draw, figures, report_text
 from gaitee.treadmill.cart_comparison import compare_cart
 from gaitee.treadmill.validation import validate
@@ -74,7 +75,7 @@ def test_named_stages_are_scored_with_and_without_their_level_reference(validati
     scored = validate(validation.analysis, program, level_stage=1)
     cart = pd.DataFrame({"time_s": np.arange(5, 70, 5), "vo2_ml_min": 1000.0})
     text = read(scored, cart=compare_cart(scored, cart, offset_s=0)).replace("−", "-")
-    assert "Stage 1 served as the level reference" in text and text.count("3: Brisk") == 3
+    assert "Stage 1 served as the level reference" in text and text.count("3: Brisk") == 6
     without = scored.summary["without_level"]["agreement"]["grade_pct"]
     assert f"without the level reference 3 {without['bias']:+.2f} {without['rmse']:.2f}" in text
     assert "no steady state" in text and "Predicted - measured" not in text
@@ -127,8 +128,8 @@ def test_a_study_s_rows_differ_and_its_groups_stand_side_by_side():
     assert walk_names(done, ["Condition"], walks) == {"a": "walk.csv", "b": "b", "c": "c"}
     keys = ("Condition", "measure", "mean", "sd", "n", "walks")
     rows = [("shod", "kcal", 5, 1, 3, 6), ("shod", "climb_m", 2, 1, 2, 2), ("bare", "kcal", 4, None, 1, 1)]
-    summary = {"grouped_by": ["Condition"], "groups": [dict(zip(keys, row, strict=True)) for row in rows]}
-    assert group_table(summary) == [
+    groups = means_by_group(pd.DataFrame(rows, columns=keys), ["Condition"])
+    assert group_table(groups, ["Condition"]) == [
         ["Condition", "shod", "bare"],
         ["Subjects", "3", "1"],
         ["Walks", "6", "1"],

@@ -34,6 +34,8 @@ def files(tmp_path_factory):
     uptake = gaitee.analyze(folder / "left.csv").uptake()
     cart = pd.DataFrame({"time_s": uptake["time_s"], "vo2_ml_kg_min": uptake.iloc[:, -1], "hr_bpm": 100})
     cart.to_csv(folder / "cart.csv", index=False)
+    strides = gaitee.analyze(folder / "left.csv").strides
+    strides[["heel_strike_s", "length_m"]].drop(index=20).to_csv(folder / "reference.csv", index=False)
     return folder
 
 
@@ -59,15 +61,31 @@ def test_a_walk_with_everything(here, cli, tmp_path):
     options = (
         "--program program.csv --mass 70 --cart cart.csv --cart-offset 0 --heart-rate cart.csv --trajectory"
     )
-    options += " --level-stage 1 --shared-clock --no-report --workbook --subject =A1"
+    options += " --level-stage 1 --shared-clock --no-report --workbook --subject =A1 --test 2mwt"
+    options += " --reference reference.csv"
     assert cli("validate", "left.csv", "right.csv", *options.split(), "--out", tmp_path).status == 0
     book = assert_whole(tmp_path)
-    assert {kind.name for kind in TABLES} - set(book) == set()
+    of_other_walks = {"turns", "test_passes", "reference_unmatched", "days", "hours", "bout_durations"}
+    assert {kind.name for kind in TABLES} - set(book) <= of_other_walks
     assert (
         book["summary"].notna().all(axis=None)
         and book["summary"].set_index("measure")["value"]["subject"] == "=A1"
     )
     assert "no_hr_calibration" in set(book["warnings"]["code"])
+
+
+def test_the_tables_of_other_walks_are_described(here):
+    analysis = gaitee.analyze("left.csv")
+    activity = gaitee.daily_activity(analysis)
+    tables = {
+        "turns": gaitee.turn_table(analysis),
+        "test_passes": gaitee.timed_test(analysis, "10mwt").passes,
+    }
+    tables |= {"reference_unmatched": gaitee.compare_strides(analysis, "reference.csv").unmatched}
+    tables |= {"days": activity.days, "hours": activity.hours, "bout_durations": activity.bouts}
+    assert [
+        (name, each) for name, table in tables.items() for each in table if not describe(name, each)
+    ] == []
 
 
 def test_a_study_has_all_strides_and_keeps_its_text(here, tmp_path):

@@ -5,7 +5,7 @@ import { $, $$, element } from "./page.js";
 import { newGroup, remove, send } from "./server.js";
 
 // These belong to one recording, and go when it is replaced.
-export const OF_THE_WALK = ["cart", "heart_rate"];
+export const OF_THE_WALK = ["cart", "heart_rate", "reference"];
 
 export class Files {
   // `changed` hears of a file that the user removes.

@@ -7,7 +7,18 @@ from typing import Any, Literal
 from gaitee.core.options.kinds import SWITCH, Kind
 
 # The part of the work on a walk that takes the option.
-Step = Literal["reading", "person", "analysis", "feet", "program", "cart", "heart rate", "report"]
+Step = Literal[
+    "reading",
+    "person",
+    "analysis",
+    "feet",
+    "program",
+    "cart",
+    "heart rate",
+    "reference",
+    "mobility",
+    "report",
+]
 
 
 @dataclass(frozen=True)

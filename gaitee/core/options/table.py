@@ -157,6 +157,25 @@ class WalkOptions:
         "When the heart rate's clock read zero in the recording.",
         needs="heart_rate", label="Start of the heart rate")
 
+    reference: Path | None = _row(
+        "reference", "--reference FILE", PATH,
+        "The lab's own table of strides or steps, from a walkway, a pressure treadmill or motion capture.",
+        label="Reference strides", headers="reference file, reference strides, stride reference, reference")
+    reference_offset_s: float | None = _row(
+        "reference", "--reference-offset S", SECONDS,
+        "When the reference's clock read zero in the recording; by default it is found.",
+        needs="reference", label="Start of the reference", headers="reference offset", in_python="offset_s")
+
+    test: str | None = _row(
+        "mobility", "--test 2mwt|6mwt|10mwt", TEXT,
+        "A timed walk test: the distance in two or six minutes, or the speed in a 10 m test.",
+        label="Timed test", headers="timed test, walk test, test", choices={
+            "2mwt": "Two-minute walk test", "6mwt": "Six-minute walk test", "10mwt": "10 m walk test"})
+    time_zone: str | None = _row(
+        "mobility", "--time-zone ZONE", TEXT,
+        "Such as Europe/Berlin, for the hours and days of a long recording that is stamped in UTC.",
+        label="Time zone", headers="time zone")
+
 
 OPTIONS: dict[str, Option] = {each.name: each.metadata["option"] for each in fields(WalkOptions)} | {
     # Of any job with a single sensor.
