@@ -9,6 +9,7 @@ from gaitee.analysis.clipped_strides import allow_for_clipping
 from gaitee.analysis.following import Followed, accounted, follow, is_off_foot
 from gaitee.analysis.gait.bouts import between_pauses
 from gaitee.analysis.gait.parameters import gait_columns
+from gaitee.analysis.gait.shoe import shoe_notices
 from gaitee.analysis.gait.summary import gait_totals
 from gaitee.analysis.level_calibration import up_to_date
 from gaitee.analysis.level_reference import Levelled, refer_to_level
@@ -230,6 +231,7 @@ def _select(measured: _Whole, part: ChosenPart, whole: Analysis | None) -> Analy
         *saturation_notices(recording.name, saturated, measured.strides.take(rows), flags["clipping"]),
         *measured.doubted,
         *remounting_notices(recording, measured.strides, levelled),
+        *shoe_notices(recording.name, measured.strides, settings.shoe_length_m),
     ]
     summary["warnings"] = as_dicts(by_importance(found))
     return Analysis(

@@ -1,7 +1,4 @@
-"""A whole recording to strides: find them, then measure them in blocks of a few minutes, on all cores.
-
-Trajectories are not kept. `retrace` runs the smoother again for the strides whose trajectory is wanted.
-"""
+"""A whole recording to strides: find them, then measure them in blocks of a few minutes, on all cores."""
 
 import os
 from concurrent.futures import ThreadPoolExecutor
@@ -18,13 +15,12 @@ from gaitee.strapdown.detection.zupt import START, find_strides
 from gaitee.strapdown.diagnostics import saturation
 from gaitee.strapdown.eskf.bias_estimation import first_guess
 from gaitee.strapdown.eskf.error_model import GYR_BIAS
-from gaitee.strapdown.eskf.smoother import Signals, smooth
+from gaitee.strapdown.eskf.smoother import Signals
 from gaitee.strapdown.heading import with_headings
 from gaitee.strapdown.numeric.jit import read_only
 from gaitee.strapdown.segment import Block, Sensor
 from gaitee.strapdown.segmentation import measure_blocks
 from gaitee.strapdown.strides import Strides, joined
-from gaitee.strapdown.trajectory import resample
 
 
 class Track(NamedTuple):
@@ -102,17 +98,3 @@ def measure(
         joined([block.strides for block in blocks]), signals.gyr, offsets, signals.rate_hz
     )
     return Track(strides, blocks, signals)
-
-
-def retrace(tracked: Track, rows: Ints, points: int) -> Floats:
-    """Forward, left and up of these `rows` of the track's strides, at `points` even steps of their time."""
-    positions, first = np.empty((len(rows), points, 3)), 0
-    for block in tracked.blocks:
-        stop = first + len(block.strides.start)
-        if (own := (first <= rows) & (rows < stop)).any():
-            samples = tracked.strides.samples[rows[own]]
-            positions[own] = resample(
-                smooth(tracked.signals, samples, block.biases.mean, block.noise).trajectories, points
-            )
-        first = stop
-    return positions
