@@ -238,7 +238,7 @@ class HiddenErrors(NamedTuple):
     # The SD of the error of speed, as a share of the hidden velocity.
     speed_sd_share: float = chosen(0.045, moves="faults")
     # A run reads slow by this share of it.
-    running_speed_share: float = chosen(0.085, RUNNING_SETS, moves="faults")
+    running_speed_share: float = chosen(0.06, RUNNING_SETS, moves="faults")
     # The SD of the error of grade for each radian of hidden turn, most of which the foot-flats show.
     grade_sd_per_rad: float = chosen(0.02, moves="felius llio")
     # The same for the length, as a share of it.
