@@ -124,18 +124,33 @@ STATIC = StaticPeriods()
 
 
 class GaitEvents(NamedTuple):
-    """The events of a stride: gait_events.py. A move lasts from heel-off to foot-flat."""
+    """A stride's events: gait_events.py, initial_contact.py. A move lasts from heel-off to foot-flat."""
 
     # The swing's toe-up turn begins within this share of the move.
     latest_swing_share: float = chosen(0.7, FIRST_SETS, moves="all but trident")
     # The push-off peaks at most this share of the move before the foot turns toe-up.
     push_share: float = chosen(0.25, FIRST_SETS, moves="all but ms xio")
-    # The toes have left when the push-off's rate has fallen to this share of its peak. Unlike the peak
+    # The push-off's collapse is found where its rate has fallen to this share of its peak. Unlike the peak
     # itself, that moment survives clipping.
     toe_off_share: float = chosen(0.5, FIRST_SETS, moves="all")
-    # A foot that ends its swing less toe-up than this lands flat or on its forefoot, as on stairs. The pitch
-    # rate does not mark that contact, so the impact does.
-    heel_first_rad: float = chosen(0.05, FIRST_SETS, moves="all but incline ms ucr")
+    # The toes left at most this long before that.
+    collapse_s: float = chosen(0.02, moves="all")
+    # The pitch rate is looked at this many times in that span.
+    collapse_points: int = numerical(6)
+    # A foot that ends its swing pitched by more than this lands on its heel or its forefoot, and not flat.
+    tilted_rad: float = chosen(0.05, FIRST_SETS, moves="all")
+    # The heel's acceleration is averaged over this time, in which a shoe takes up a landing and rings out.
+    loading_s: float = chosen(0.035, moves="all")
+    # The heel is taken to lie this far behind the sensor, and the forefoot as far ahead, as from mid-foot.
+    lever_m: float = chosen(0.13, moves="all")
+    # A foot that travels at this share of its top speed is still in its swing, whatever it brushes.
+    landing_speed_share: float = chosen(0.75, moves="all")
+    # The contact is the first jolt that reaches this share of the landing's greatest.
+    first_jolt_share: float = chosen(0.5, moves="all")
+    # Only the ground under its heel turns a landing foot toe-down this fast. In the air it reaches 3.5.
+    slap_rad_s: float = chosen(5.0, moves="all")
+    # After the swing, only the ground under its forefoot turns it toe-up this fast.
+    heel_drop_rad_s: float = chosen(2.5, moves="all")
     # Events that coincide are set this far apart, so that their order holds.
     apart_samples: float = numerical(0.25)
 
@@ -148,8 +163,10 @@ class RunningGait(NamedTuple):
 
     # A runner is in the air twice a stride, so a foot leaves the ground before this share.
     stance_share: float = physics(0.5)
+    # The middle of a runner's push-off comes before this share, and a walker's after it.
+    latest_middle_share: float = chosen(0.47, moves="all")
     # A push-off that ends later than this is a walker's, unless the stride is quick.
-    latest_end_share: float = chosen(0.61, moves="llio mti")
+    latest_end_share: float = chosen(0.57, moves="llio mti")
     # Walking strides take longer than this.
     quick_stride_s: float = chosen(0.85, moves="mti")
     # The slowest jog, as up a steep belt.
@@ -174,6 +191,11 @@ class Turning(NamedTuple):
     turning_rad: float = chosen(radians(20), FIRST_SETS, moves="all but gym trident")
     # Strides that bend one way by less than this in all are a swerve, and no whole turn.
     whole_turn_rad: float = chosen(radians(45), moves="all but felius gym incline ucr")
+    # After a pause as long as this many of the next stride a turn is over, and a pivot cannot be told from
+    # the gyroscope's drift.
+    longest_pause_ratio: float = chosen(30.0, moves="faults")
+    # A straight stride shorter than a shoe, between two that bend the same way, does not end their turn.
+    on_the_spot_m: float = chosen(0.3, moves="stroke")
 
 
 TURNS = Turning()

@@ -1,32 +1,41 @@
-"""Heel-off, toe-off, heel strike and foot-flat, from the foot's pitch rate (after Sabatini et al. 2005).
+"""Heel-off, toe-off, heel strike and foot-flat of each stride.
 
-Pitch is positive toe-down. The swing is the greatest toe-up turn of the stride; the push-off before it
-collapses at toe-off, and it ends when the heel strikes and the foot starts to turn down again.
+Pitch is positive toe-down. The swing is the greatest toe-up turn of the stride, and the push-off before it
+collapses at toe-off. All events but the heel strike are read from the pitch rate, after Sabatini et al. 2005.
 """
 
 import numpy as np
 
 from gaitee.core.arrays import Floats, Ints
 from gaitee.strapdown.detection.constants import EVENTS, ZUPT
+from gaitee.strapdown.detection.initial_contact import PITCH_AXIS, WORK_ROWS, bend, initial_contact, passes
 from gaitee.strapdown.detection.zupt import END, LAND, LIFT, START
 from gaitee.strapdown.numeric.jit import kernel, routine
-from gaitee.strapdown.numeric.quaternions import add, dot, row
+from gaitee.strapdown.numeric.quaternions import dot, row
 
-# Columns: the four events in samples, then the fastest rates of the push-off, the swing and the slap.
-HEEL_OFF, TOE_OFF, HEEL_STRIKE, FOOT_FLAT, PUSH_RATE, SWING_RATE, SLAP_RATE = range(7)
-EVENT_COLUMNS = 7
+# Columns: the four events and TOES_UP in samples, then the fastest rates of the push-off, the swing and the
+# slap. At TOES_UP a foot that lands on its heel has its toes highest; for any other it is the contact. Motion
+# capture takes that moment for the heel strike, and reads the foot's angle there.
+HEEL_OFF, TOE_OFF, HEEL_STRIKE, FOOT_FLAT, TOES_UP, PUSH_RATE, SWING_RATE, SLAP_RATE = range(8)
+EVENT_COLUMNS = 8
 
 
 def detect_events(
     acc: Floats, gyr: Floats, rate_hz: float, strides: Ints, pitch_axis: Floats, offset: Floats
 ) -> Floats:
     events = np.zeros((len(strides), EVENT_COLUMNS))
-    buffer = np.empty(int((strides[:, END] - strides[:, START]).max(initial=0)) + 1)
-    _detect_all(
-        acc, gyr, rate_hz, strides, pitch_axis.reshape(1, 3), float(offset @ pitch_axis), buffer, events
-    )
-    events[:, : FOOT_FLAT + 1] += strides[:, [START]]
+    work = np.empty((WORK_ROWS + 1, int((strides[:, END] - strides[:, START]).max(initial=0)) + 1))
+    axes = _foot_axes(pitch_axis, acc[strides[:, END]])
+    _detect_all(acc, gyr, rate_hz, strides, axes, float(offset @ pitch_axis), work, events)
+    events[:, : TOES_UP + 1] += strides[:, [START]]
     return events
+
+
+def _foot_axes(pitch_axis: Floats, flat_acc: Floats) -> Floats:
+    """In the rows of initial_contact.py, from the specific force in the foot-flats."""
+    along = np.cross(pitch_axis, flat_acc.sum(axis=0))
+    along /= np.linalg.norm(along) or 1.0
+    return np.array([pitch_axis, along, np.cross(along, pitch_axis)])
 
 
 @kernel
@@ -35,16 +44,20 @@ def _detect_all(
     gyr: Floats,
     rate_hz: float,
     strides: Ints,
-    axis: Floats,
+    axes: Floats,
     offset: float,
-    buffer: Floats,
+    work: Floats,
     out: Floats,
 ) -> None:
     for s in range(len(strides)):
         start, end = strides[s, START], strides[s, END]
-        rate, lift, land = buffer[: end - start + 1], strides[s, LIFT] - start, strides[s, LAND] - start
+        rate, lift, land = (
+            work[WORK_ROWS, : end - start + 1],
+            strides[s, LIFT] - start,
+            strides[s, LAND] - start,
+        )
         for i in range(len(rate)):
-            rate[i] = dot(row(gyr, start + i), row(axis, 0)) - offset
+            rate[i] = dot(row(gyr, start + i), row(axes, PITCH_AXIS)) - offset
         top, bottom, toe_up = _swing(rate, lift, land)
         push = top
         for i in range(max(lift + 1, top - int(EVENTS.push_share * (land - lift))), top):
@@ -57,12 +70,12 @@ def _detect_all(
             out[s, SLAP_RATE] = max(out[s, SLAP_RATE], rate[i])
 
         out[s, HEEL_OFF] = _flat_edge(rate, 0, push, 1)
-        out[s, TOE_OFF] = _falls_to(rate, push, top + 1, EVENTS.toe_off_share * rate[push])
-        if toe_up / rate_hz > EVENTS.heel_first_rad and rate[bottom] <= 0 < rate[bottom + 1]:
-            out[s, HEEL_STRIKE] = bottom + rate[bottom] / (rate[bottom] - rate[bottom + 1])
-        else:
-            out[s, HEEL_STRIKE] = _impact(acc, start + (top + land) // 2 + 1, start + land) - start
-        out[s, HEEL_STRIKE] = max(out[s, HEEL_STRIKE], out[s, TOE_OFF] + EVENTS.apart_samples)
+        out[s, TOE_OFF] = max(_toe_off(rate, push, top, rate_hz), out[s, HEEL_OFF] + EVENTS.apart_samples)
+        swing = int(out[s, TOE_OFF]), bottom, land
+        contact = initial_contact(acc[start : end + 1], rate, axes, rate_hz, swing, work)
+        out[s, TOES_UP] = out[s, HEEL_STRIKE] = max(contact, out[s, TOE_OFF] + EVENTS.apart_samples)
+        if toe_up / rate_hz > EVENTS.tilted_rad:
+            out[s, TOES_UP] = min(passes(rate, bottom, land, 0.0), out[s, HEEL_STRIKE])
         out[s, FOOT_FLAT] = max(
             _flat_edge(rate, len(rate) - 1, int(out[s, HEEL_STRIKE]), -1),
             out[s, HEEL_STRIKE] + EVENTS.apart_samples,
@@ -101,19 +114,12 @@ def _flat_edge(rate: Floats, border: int, towards: int, direction: int) -> float
 
 
 @routine
-def _falls_to(rate: Floats, first: int, last: int, threshold: float) -> float:
-    for i in range(first + 1, last + 1):
-        if rate[i] < threshold <= rate[i - 1]:
-            return float(i - (threshold - rate[i]) / (rate[i - 1] - rate[i]))
-    return float(first)
-
-
-@routine
-def _impact(acc: Floats, first: int, stop: int) -> float:
-    """Just before the sharpest change of acceleration."""
-    sharpest, at = -1.0, first
-    for i in range(first, stop):
-        change = add(row(acc, i), row(acc, i - 1), -1.0)
-        if dot(change, change) > sharpest:
-            sharpest, at = dot(change, change), i
-    return at - 0.5
+def _toe_off(rate: Floats, push: int, top: int, rate_hz: float) -> float:
+    """The knee at which the push-off's rate begins to collapse, as the centroid of its bend."""
+    half = passes(rate, push, top + 1, EVENTS.toe_off_share * rate[push])
+    span, weight, earlier = EVENTS.collapse_s * rate_hz, 1e-9, 0.0
+    for k in range(EVENTS.collapse_points):
+        before = span * (2 * k + 1) / (2 * EVENTS.collapse_points)
+        knee = max(-bend(rate, half - before, max(span, 1.0)), 0.0)
+        weight, earlier = weight + knee, earlier + knee * before
+    return half - earlier / weight

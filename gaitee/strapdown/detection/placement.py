@@ -8,13 +8,13 @@ import numpy as np
 
 from gaitee.core.arrays import Floats
 from gaitee.strapdown.detection.constants import PLACEMENT, RUNNING
-from gaitee.strapdown.detection.gait_events import HEEL_STRIKE, PUSH_RATE, SLAP_RATE, SWING_RATE, TOE_OFF
+from gaitee.strapdown.detection.gait_events import PUSH_RATE, SLAP_RATE, SWING_RATE, TOE_OFF, TOES_UP
 from gaitee.strapdown.eskf.bias_estimation import spread_evenly
 
 
 def mid_stance_share(gyr: Floats, events: Floats, pitch_axis: Floats, offset: Floats) -> float:
-    """Of the turn in pitch from heel strike to toe-off, the share made in mid-stance; a median."""
-    strikes, times = events[:-1, HEEL_STRIKE], events[1:, TOE_OFF] - events[:-1, HEEL_STRIKE]
+    """Of the turn in pitch from the swing's end to toe-off, the share made in mid-stance; a median."""
+    strikes, times = events[:-1, TOES_UP], events[1:, TOE_OFF] - events[:-1, TOES_UP]
     chosen = spread_evenly(len(times), PLACEMENT.stances_judged)[:, None]
     shares = (np.arange(PLACEMENT.stance_points) + 0.5) / PLACEMENT.stance_points
     rates = (gyr[np.rint(strikes[chosen] + shares * times[chosen]).astype(int)] - offset) @ pitch_axis

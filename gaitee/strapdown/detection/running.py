@@ -3,7 +3,7 @@
 A runner is in the air twice a stride, so each foot is on the ground for less than half of it; a walker's is
 for more than half, at any speed. The end of the push-off does not show the difference in a slow jog, because
 the foot goes on turning toe-down in the air as the knee bends. Its middle does: counted from the landing, it
-comes at 33 to 48 % of a running stride and at 55 to 62 % of a brisk walking one. It is also where a running
+comes at 28 to 46 % of a running stride and at 49 to 60 % of a brisk walking one. It is also where a running
 foot ceases to roll on the ground, and so its toe-off.
 """
 
@@ -30,7 +30,7 @@ def with_running(strides: Strides, gyr: Floats, rate_hz: float) -> Strides:
     middle[doubtful] = push_off_middle(
         strides.heel_off[doubtful], strides.toe_off[doubtful], gyr, strides.pitch_axis[doubtful]
     )
-    running = doubtful & (1 - (strides.heel_strike - middle) / samples < RUNNING.stance_share)
+    running = doubtful & (1 - (strides.heel_strike - middle) / samples < RUNNING.latest_middle_share)
     if len(running) > 2:
         padded = np.pad(running.astype(int), 1, mode="reflect")
         running = brisk & (padded[:-2] + running + padded[2:] >= 2)

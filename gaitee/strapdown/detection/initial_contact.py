@@ -1,0 +1,149 @@
+"""The initial contact as a force plate times it: the moment at which the ground takes hold of the heel.
+
+In the last of the swing the heel sinks ever faster, and the leg brakes it. The ground ends both, so the
+heel's acceleration steps up and forward. That step is there in every landing, also in one too soft to show
+an impact, and neither a low rate nor a filter moves its middle. The pitch rate does not mark the contact: a
+foot begins to turn toe-down 20 to 50 ms before it touches, and in slow walking up to 200 ms before.
+
+The foot's course is integrated in its sagittal plane, back from the foot-flat. That is too rough for a
+height, but its errors are smooth and do not make a step.
+"""
+
+from gaitee.core.arrays import STANDARD_GRAVITY_M_S2, Floats
+from gaitee.strapdown.detection.constants import EVENTS
+from gaitee.strapdown.numeric.jit import routine
+from gaitee.strapdown.numeric.quaternions import dot, row
+
+# Rows of the work space: the foot's angle toe-up, the sensor's velocity forward and up, and the step in the
+# heel's acceleration.
+_ANGLE, _FORWARD, _UP, _STEP, WORK_ROWS = range(5)
+# Rows of a foot's axes, which are unit vectors in the sensor's.
+PITCH_AXIS, LONG_AXIS, UP_AXIS = range(3)
+
+
+@routine
+def initial_contact(
+    acc: Floats, rate: Floats, axes: Floats, rate_hz: float, swing: tuple[int, int, int], work: Floats
+) -> float:
+    """In samples of `acc` and of the pitch `rate`, which end in a foot-flat.
+
+    `swing` holds the toe-off, the end of the swing's toe-up turn and the beginning of that foot-flat.
+    """
+    toe_off, raised, land = swing
+    span = max(EVENTS.loading_s * rate_hz, 1.0)
+    rate = rate[: land + int(2 * span) + 1]
+    first = min(_trace_back(acc, rate, axes, rate_hz, min(toe_off, raised), work), land)
+    top_speed_m_s, lowest = max(work[_FORWARD, first], 1e-6), raised
+    for i in range(raised, land):
+        if work[_ANGLE, i] < work[_ANGLE, lowest]:
+            lowest = i
+
+    # Only the ground makes the heel drop after a landing on the forefoot, or the sole slap down after one on
+    # the heel. A runner's foot can skid on until then, and show its contact in no other way.
+    latest = float(land)
+    if work[_ANGLE, lowest] < -EVENTS.tilted_rad:
+        first, latest = max(first, lowest - int(span)), passes(rate, lowest, land, -EVENTS.heel_drop_rad_s)
+    if work[_ANGLE, raised] > EVENTS.tilted_rad:
+        latest = min(latest, passes(rate, raised, land, EVENTS.slap_rad_s))
+    return min(_first_jolt(rate, work, first, land, span, top_speed_m_s), latest)
+
+
+@routine
+def _first_jolt(
+    rate: Floats, work: Floats, first: int, land: int, span: float, top_speed_m_s: float
+) -> float:
+    stop = len(rate)
+    angle, forward, up, step = (
+        work[_ANGLE, :stop],
+        work[_FORWARD, :stop],
+        work[_UP, :stop],
+        work[_STEP, :stop],
+    )
+    greatest = 0.0
+    for i in range(first, land + 1):
+        # A jolt counts for less the faster the foot travels, so that a scuff in the swing is no contact.
+        slowed, step[i] = min(1 - forward[i] / (EVENTS.landing_speed_share * top_speed_m_s), 1.0), 0.0
+        if slowed > 0:
+            lifted = bend(up, i, span) + _lever_m(angle, i + span) * bend(rate, i, span)
+            step[i] = slowed * (max(lifted, 0.0) + max(bend(forward, i, span), 0.0))
+            greatest = max(greatest, step[i])
+    # The slap of the sole that follows can be the greater jolt.
+    at = first
+    while at < land and (step[at] < EVENTS.first_jolt_share * greatest or step[at] < step[at + 1]):
+        at += 1
+
+    # A heel that skids is braked harder than before, which would cancel the step upward.
+    lever_m, grips = _lever_m(angle, at + span), bend(forward, at, span) > 0
+    for i in range(max(at - int(span) - 1, 0), min(at + int(span) + 3, stop)):
+        up[i] += lever_m * rate[i] + grips * forward[i]
+    return _half_way(up, at, span, step)
+
+
+@routine
+def _trace_back(acc: Floats, rate: Floats, axes: Floats, rate_hz: float, first: int, work: Floats) -> int:
+    """Fill the work space from the end back to `first`, and return where the foot travels fastest."""
+    half_s = 1 / (2 * rate_hz)
+    angle = forward = up = later_forward = later_up = sine = 0.0
+    cosine, later_rate, fastest = 1.0, -rate[-1], len(rate) - 1
+    for i in range(len(rate) - 1, first - 1, -1):
+        turn = (rate[i] + later_rate) * half_s
+        near = 1 - turn**2 / 2
+        angle, cosine, sine = angle + turn, cosine * near - sine * turn, sine * near + cosine * turn
+        along, normal = dot(row(acc, i), row(axes, LONG_AXIS)), dot(row(acc, i), row(axes, UP_AXIS))
+        gain_forward = along * cosine - normal * sine
+        gain_up = along * sine + normal * cosine - STANDARD_GRAVITY_M_S2
+        forward -= (gain_forward + later_forward) * half_s
+        up -= (gain_up + later_up) * half_s
+        later_rate, later_forward, later_up = rate[i], gain_forward, gain_up
+        work[_ANGLE, i], work[_FORWARD, i], work[_UP, i] = angle, forward, up
+        if forward > work[_FORWARD, fastest]:
+            fastest = i
+    for i in range(first):
+        work[_ANGLE, i], work[_FORWARD, i], work[_UP, i] = angle, forward, up
+    return fastest
+
+
+@routine
+def _lever_m(toe_up_rad: Floats, moment: float) -> float:
+    """How far behind the sensor the foot's lowest part is: the heel, or else the forefoot."""
+    return EVENTS.lever_m * min(max(between(toe_up_rad, moment) / EVENTS.tilted_rad, -1.0), 1.0)
+
+
+@routine
+def _half_way(velocity: Floats, at: int, span: float, gained: Floats) -> float:
+    """Where the velocity that the heel gained in the last `span` is half way through its rise near `at`.
+
+    That is at once after a hard impact, and half a span after a soft touch, as with a threshold of force.
+    """
+    low = high = at
+    for i in range(at, min(at + int(span) + 3, len(velocity))):
+        gained[i] = velocity[i] - between(velocity, i - span)
+        if gained[i] > gained[high]:
+            high = i
+    for i in range(at, high):
+        if gained[i] < gained[low]:
+            low = i
+    return passes(gained, low, high, (gained[low] + gained[high]) / 2)
+
+
+@routine
+def passes(values: Floats, first: int, last: int, level: float) -> float:
+    """Where the `values` first pass `level`, either way; `last` if they do not."""
+    for i in range(first + 1, last + 1):
+        if (values[i - 1] < level) != (values[i] < level):
+            return float(i - (values[i] - level) / (values[i] - values[i - 1]))
+    return float(last)
+
+
+@routine
+def between(values: Floats, moment: float) -> float:
+    """Interpolated, and held beyond both ends."""
+    moment = min(max(moment, 0.0), len(values) - 1.0)
+    i = min(int(moment), len(values) - 2)
+    return float(values[i] + (moment - i) * (values[i + 1] - values[i]))
+
+
+@routine
+def bend(values: Floats, moment: float, span: float) -> float:
+    """Their change over the `span` after `moment`, less that over the span before."""
+    return between(values, moment + span) - 2 * between(values, moment) + between(values, moment - span)
