@@ -107,7 +107,8 @@ def test_bouts_are_classed_by_duration(evening):
     activity = daily_activity(evening)
     assert activity.bouts["bouts"].tolist() == [0, 0, 1, 1, 0, 2]
     fast, slow = activity.bouts["median_speed_m_s"][2:4]
-    assert (fast, slow) == pytest.approx((1.5, 1.0), rel=0.08)
+    walks = [trim_feet(evening, *part_s).summary["mean_speed_m_s"] for part_s in ((3600, None), (0, 3600))]
+    assert [fast, slow] == pytest.approx(walks) and fast > 1.3 * slow
     assert activity.summary["median_speed_m_s"] == pytest.approx((fast + slow) / 2)
     assert activity.summary["p90_speed_m_s"] == pytest.approx(0.9 * fast + 0.1 * slow)
 

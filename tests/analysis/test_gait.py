@@ -170,6 +170,7 @@ def test_a_turn_is_a_run_of_strides_one_way_or_a_pivot_in_a_pause():
     strides = by_hand(
         starts, starts + 100, turn_rad=np.radians(turns_deg), forward=ahead, forward_at_end=ahead, up=up
     )
+    strides.horizontal_m[:] = 1.0
     assert np.transpose(find_whole_turns(strides)).tolist() == [[100, 400], [400, 500]]
     pivoted = strides._replace(heading_rad=np.radians([0] * 10 + [90]))
     assert find_whole_turns(pivoted).start.tolist() == [100, 400, 1500]

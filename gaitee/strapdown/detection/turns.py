@@ -34,18 +34,34 @@ def find_whole_turns(strides: Strides) -> WholeTurns:
     They need not be turning strides: after a stroke, people turn round in steps of under 20°.
     """
     turn_rad = strides.turn_rad + pivots_rad(strides)
-    side = np.sign(turn_rad) * ~is_straight(turn_rad)
-    edges = np.flatnonzero(np.diff(side, prepend=np.nan, append=np.nan) != 0)
-    turned_rad = np.diff(np.append(0, np.cumsum(turn_rad * side))[edges])
-    whole = turned_rad >= TURNS.whole_turn_rad
-    return WholeTurns(strides.start[edges[:-1][whole]], strides.end[edges[1:][whole] - 1])
+    side, afresh = np.sign(turn_rad) * ~is_straight(turn_rad), _starts_afresh(strides)
+    edges = np.flatnonzero((np.diff(side, prepend=np.nan, append=np.nan) != 0) | np.append(afresh, False))
+    turned_rad, walked_m = (
+        np.diff(np.append(0, np.cumsum(each))[edges]) for each in (turn_rad * side, strides.horizontal_m)
+    )
+    # A hesitation joins the runs on its two sides, but makes no whole turn of two swerves.
+    sides, goes_on = np.pad(side[edges[:-1]], 1), ~np.append(afresh, True)[edges]
+    hesitates = (sides[1:-1] == 0) & (sides[:-2] * sides[2:] > 0) & (walked_m < TURNS.on_the_spot_m)
+    hesitates &= goes_on[:-1] & goes_on[1:]
+    group = np.cumsum(~(hesitates | np.roll(hesitates, 1)))
+    whole = np.unique(group[turned_rad >= TURNS.whole_turn_rad])
+    first, stop = (edges[np.searchsorted(group, whole, end)] for end in ("left", "right"))
+    return WholeTurns(strides.start[first], strides.end[stop - 1])
+
+
+def _starts_afresh(strides: Strides) -> Bools:
+    """The strides after a long pause, or after a gap across which the heading is not known."""
+    afresh = np.zeros(len(strides.start), dtype=np.bool_)
+    longest = TURNS.longest_pause_ratio * (strides.end - strides.start)[1:]
+    afresh[1:] = (strides.start[1:] - strides.end[:-1] > longest) | (np.diff(strides.stretch) != 0)
+    return afresh
 
 
 def pivots_rad(strides: Strides) -> Floats:
     """How far the foot turned on the spot, in a pause before each stride."""
     turn_rad = np.zeros(len(strides.turn_rad))
-    without_gap = (np.diff(strides.stretch) == 0) & (strides.unseen_s[1:] == 0)
-    stood = 1 + np.flatnonzero((strides.start[1:] > strides.end[:-1]) & without_gap)
+    followed = ~_starts_afresh(strides)[1:] & (strides.unseen_s[1:] == 0)
+    stood = 1 + np.flatnonzero((strides.start[1:] > strides.end[:-1]) & followed)
     ended, began = strides.forward_at_end[stood - 1], strides.forward[stood]
     veer = np.arctan2(np.sum(np.cross(ended, began) * strides.up[stood], 1), np.sum(ended * began, 1))
     pivot = strides.heading_rad[stood] - strides.heading_rad[stood - 1] - veer
