@@ -25,7 +25,7 @@ def test_strides_and_events_match_motion_capture(walks, foot):
     score = walks.score(name, walks.analysed(name).strides)
     assert (score.found, score.invented) == (score.surveyed, 0)
     assert walks.event_errors_s(name, "toe_off_s").mean() < 0.025
-    # The markers' heel strike comes some 20 ms before the impact, against which test_initial_contact.py holds.
+    # The markers' heel strike comes 20 ms before the impact; test_initial_contact.py holds ours to force.
     assert walks.event_errors_s(name, "heel_strike_s").mean() < 0.035
 
 

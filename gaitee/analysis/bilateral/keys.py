@@ -4,6 +4,7 @@ from typing import Literal, TypedDict
 
 from gaitee.analysis.gait.summary import Spread
 from gaitee.analysis.level_reference import Reference
+from gaitee.strapdown.place import SensorPlace
 
 # For each measure, the mean of either foot under its label, and "index_pct".
 Symmetry = dict[str, dict[str, float]]
@@ -24,6 +25,7 @@ class FootSummary(TypedDict):
     mean_grade_pct: float | None
     grade_reference: Reference
     gait: dict[str, Spread]
+    sensor_place: SensorPlace | None
 
 
 class StepTiming(TypedDict):

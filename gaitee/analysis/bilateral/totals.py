@@ -38,6 +38,7 @@ def two_feet_totals(feet: Sequence[Foot], strides: pd.DataFrame, timeline: pd.Da
     grade_pct = motion["mean_grade_pct"] or 0.0
     margin = float(weights @ [np.ptp(each["grade_interval_pct"] or 0.0) / 2 for each in summaries])
 
+    places = [each["sensor_place"] for each in sorted(summaries, key=lambda each: -each["strides"])]
     qualities = [each["quality"] for each in summaries]
     return {
         **first,
@@ -47,6 +48,7 @@ def two_feet_totals(feet: Sequence[Foot], strides: pd.DataFrame, timeline: pd.Da
         "grade_interval_pct": [grade_pct - margin, grade_pct + margin],
         **level_and_settings(feet, weights, timeline),
         "gait": summarise([strides[rows] for rows in own]),
+        "sensor_place": places[0] or places[1],
         "quality": _added(*qualities) | {"rate_hz": min(each["rate_hz"] for each in qualities)},
         "feet": [describe_foot(foot, strides[rows]) for foot, rows in zip(feet, own, strict=True)],
     }
@@ -78,6 +80,7 @@ def describe_foot(foot: Foot, strides: pd.DataFrame) -> FootSummary:
         "mean_grade_pct": summary["mean_grade_pct"],
         "grade_reference": summary["grade_reference"],
         "gait": summarise([strides]),
+        "sensor_place": summary["sensor_place"],
     }
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gaitee.analysis.bilateral.agreement import different_methods, different_walks, disagreement, dropouts
-from gaitee.analysis.bilateral.counts import count_bouts, count_turns
+from gaitee.analysis.bilateral.bouts_and_turns import count_turns, shared_bouts
 from gaitee.analysis.bilateral.result import FeetClock, Foot, TwoFeet, beside_other_foot, on_walk_clock
 from gaitee.analysis.bilateral.step_timing import time_feet
 from gaitee.analysis.bilateral.symmetry import symmetry
@@ -18,6 +18,7 @@ from gaitee.analysis.bilateral.timeline import (
     with_shares,
 )
 from gaitee.analysis.bilateral.totals import describe_foot, level_and_settings, own_warnings, two_feet_totals
+from gaitee.analysis.gait.bouts import count_bouts
 from gaitee.analysis.result import Analysis, Summary
 from gaitee.core.errors import Notice, as_dicts
 from gaitee.core.recording import Recording
@@ -91,10 +92,11 @@ def _combined(
 ) -> TwoFeet:
     timeline, both = mean_timeline(rows), pd.concat(tables)
     strides = both.iloc[np.argsort(both["start_s"] + both["end_s"], kind="stable")].reset_index(drop=True)
+    strides["bout"] = shared_bouts(feet, strides)
     notices = [*of_whole, *dropouts(feet, rows, tables), *disagreement(feet, tables, clock.slack_s)]
     summary: Summary = {
         **two_feet_totals(feet, strides, timeline),
-        "bouts": count_bouts(feet),
+        "bouts": count_bouts(strides["bout"].to_numpy()),
         "turns": count_turns(feet, rows),
         "warnings": by_importance(as_dicts(notices) + own_warnings(feet)),
         "symmetry": symmetry([foot.label for foot in feet], [own[beside_other_foot(own)] for own in tables]),

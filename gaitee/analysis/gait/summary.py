@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 
-from gaitee.analysis.gait.bouts import find_bouts
+from gaitee.analysis.gait.bouts import count_bouts
 from gaitee.core.arrays import Bools, Floats
 from gaitee.strapdown.detection.turns import find_whole_turns
 from gaitee.strapdown.strides import Strides
@@ -32,6 +32,8 @@ PARAMETERS = {
     "toe_off_angle_deg": Parameter("Foot angle at toe-off", "°", 1),
     "turn_deg": Parameter("Turning angle", "°", 1),
     "lift_m": Parameter("Lift of the sensor", "m", 3),
+    "toe_clearance_m": Parameter("Toe clearance", "m", 3),
+    "heel_clearance_m": Parameter("Heel clearance", "m", 3),
     "lateral_m": Parameter("Lateral excursion", "m", 3),
     "peak_swing_speed_m_s": Parameter("Peak swing speed", "m/s", 2),
     # Only for two feet; all but the total double support need one clock.
@@ -40,8 +42,8 @@ PARAMETERS = {
     "double_support_pct": Parameter("Double support", "% of cycle", 1),
     "initial_double_support_pct": Parameter("Initial double support", "% of cycle", 1),
 }
-# These take either sign, so their SD as a share of their mean says nothing.
-WITHOUT_CV = ("strike_angle_deg", "toe_off_angle_deg", "turn_deg")
+# These take either sign or lie near zero, so their SD as a share of their mean says nothing.
+WITHOUT_CV = ("strike_angle_deg", "toe_off_angle_deg", "turn_deg", "toe_clearance_m")
 
 
 class Spread(TypedDict):
@@ -61,7 +63,7 @@ def gait_totals(columns: Mapping[str, Any], strides: Strides) -> GaitTotals:
     """Of one foot; `columns` are those of its stride table."""
     return {
         "gait": summarise([columns]),
-        "bouts": len(find_bouts(columns["start_s"], columns["end_s"])),
+        "bouts": count_bouts(columns["bout"]),
         "turns": None if np.isnan(columns["turn_deg"]).any() else len(find_whole_turns(strides).start),
     }
 

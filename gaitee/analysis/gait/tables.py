@@ -1,7 +1,7 @@
 """The gait summary as tables: by stage and foot for gait.csv, and as one row for a batch."""
 
-from collections.abc import Iterator, Sequence
-from typing import Protocol, TypedDict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NotRequired, Protocol, TypedDict
 
 import pandas as pd
 
@@ -9,17 +9,24 @@ from gaitee.analysis.gait.summary import PARAMETERS, WITHOUT_CV, GaitTotals, Spr
 from gaitee.analysis.result import Analysis
 
 WHOLE_WALK, BOTH_FEET = "all", "both"
-GAIT_RESULTS = (
-    "bouts",
-    "turns",
-    "steady_strides",
-    *(
-        f"gait_{name}_{statistic}"
+
+
+def _column(name: str, side: str, statistic: str) -> str:
+    return "_".join(filter(None, ("gait", name, side, statistic)))
+
+
+def spread_names(sides: Sequence[str]) -> list[str]:
+    """A study's columns for the gait of these sides; the empty side is the whole walk."""
+    return [
+        _column(name, side, statistic)
         for name in PARAMETERS
+        for side in sides
         for statistic in ("mean", "sd", "cv_pct")
         if statistic != "cv_pct" or name not in WITHOUT_CV
-    ),
-)
+    ]
+
+
+GAIT_RESULTS = ("bouts", "turns", "steady_strides", *spread_names([""]))
 
 
 class Staged(Protocol):
@@ -34,6 +41,7 @@ class Staged(Protocol):
 class StageGait(TypedDict):
     stage: int
     gait: dict[str, Spread]
+    feet: NotRequired[dict[str, dict[str, Spread]]]  # of two feet, each one's own under its label
 
 
 def gait_table(result: Analysis | Staged) -> pd.DataFrame:
@@ -63,10 +71,13 @@ def gait_table(result: Analysis | Staged) -> pd.DataFrame:
 
 def stage_gait(analysis: Analysis, stages: pd.DataFrame) -> list[StageGait]:
     """The gait summary of each of a validation's `stages` in which the belt moves."""
-    return [
-        {"stage": stage, "gait": summarise(list(by_foot(analysis, strides).values()))}
-        for stage, strides in _in_stages(analysis, stages)
-    ]
+    found: list[StageGait] = []
+    for stage, strides in _in_stages(analysis, stages):
+        feet = by_foot(analysis, strides)
+        found.append({"stage": stage, "gait": summarise(list(feet.values()))})
+        if len(feet) == 2:
+            found[-1]["feet"] = {label: summarise([own]) for label, own in feet.items()}
+    return found
 
 
 def gait_results(summary: GaitTotals, stages: Sequence[StageGait] | None) -> dict[str, float | None]:
@@ -76,12 +87,21 @@ def gait_results(summary: GaitTotals, stages: Sequence[StageGait] | None) -> dic
         "turns": summary["turns"],
         "steady_strides": summary["gait"]["cycle_s"]["n"],
     }
-    for name, spread in summary["gait"].items():
+    flat |= spread_results(summary["gait"], [stage["gait"] for stage in stages or ()], "")
+    return {name: flat.get(name) for name in GAIT_RESULTS}
+
+
+def spread_results(
+    gait: Mapping[str, Spread], stages: Sequence[Mapping[str, Spread]], side: str
+) -> dict[str, float | None]:
+    """A gait summary under the `spread_names` of one side."""
+    flat: dict[str, float | None] = {}
+    for name, spread in gait.items():
         values = {"mean": spread["mean"], "sd": spread["sd"], "cv_pct": spread["cv_pct"]}
         if stages:
-            values |= _within([stage["gait"][name] for stage in stages])
-        flat |= {f"gait_{name}_{statistic}": value for statistic, value in values.items()}
-    return {name: flat.get(name) for name in GAIT_RESULTS}
+            values |= _within([stage[name] for stage in stages if name in stage])
+        flat |= {_column(name, side, statistic): value for statistic, value in values.items()}
+    return flat
 
 
 def _within(stages: Sequence[Spread]) -> dict[str, float | None]:
