@@ -64,6 +64,17 @@ def test_a_part_keeps_the_numbers_of_its_bouts(analysis, feet):
     assert turn_table(part).empty
 
 
+def test_one_sensor_s_gap_parts_no_bout_and_one_stride_of_a_bout_counts(recording, analysis):
+    acc = recording.acc.copy()
+    acc[3000:3600] = np.nan
+    broken = gaitee.analyze(replace(recording, acc=acc), mass_kg=70)
+    both = gaitee.combine_feet(broken, analysis, offset_s=0.5)
+    assert broken.summary["bouts"] == 4
+    assert both.strides["bout"].unique().tolist() == bout_table(both)["bout"].tolist() == [1, 2, 3]
+    part = trim_feet(analysis, *analysis.strides[["start_s", "end_s"]].iloc[5])
+    assert len(part.strides) == len(bout_table(part)) == part.summary["bouts"] == 1
+
+
 def test_a_validation_gives_the_tables_of_its_analysis(analysis):
     program = pd.DataFrame(STAGES, columns=["duration_s", "speed_km_h", "grade_pct"])
     validation = gaitee.validate(analysis, program, offset_s=2)
