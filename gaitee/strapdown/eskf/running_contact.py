@@ -134,11 +134,18 @@ def _fit(sums: Floats) -> tuple[Floats, Floats]:
     own = sums.shape[1] - (_TERMS - _PITCH)
     per_term = np.linalg.solve(sums[:, :own, :own], sums[:, :own, own:])
     left = sums[:, own:, own:] - sums[:, own:, :own] @ per_term
-    pooled = left.sum(axis=0)
+
+    def mean_square(weights: Floats) -> Floats:
+        return np.abs(left @ weights @ weights) / sums[:, 0, 0]
+
+    # A contact counts for less the further it is from the median height. Otherwise one long contact, such as
+    # a walked step among the running ones, would decide for all.
+    apart = mean_square(np.array([-np.median(left[:, 0, 2] / (left[:, 0, 0] + 1e-12)), 0.0, 1.0]))
+    pooled = np.tensordot(1 / (apart + np.median(apart) + 1e-12), left, axes=1)
     # A foot that moves in one plane does not show where the sensor is to the side, nor does it matter.
     lever_m = np.linalg.lstsq(pooled[:2, :2], pooled[:2, 2], rcond=CONTACT.singular_share)[0]
     weights = np.append(-lever_m, 1.0)
-    return per_term @ weights, np.sqrt(np.abs(left @ weights @ weights) / sums[:, 0, 0])
+    return per_term @ weights, np.sqrt(mean_square(weights))
 
 
 @kernel
