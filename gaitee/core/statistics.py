@@ -204,9 +204,3 @@ def scatter_sd(values: Floats) -> float:
     Two draws of a normal variable differ by a median of 0.954 SDs.
     """
     return float(np.median(np.abs(np.diff(values)))) / 0.954
-
-
-def robust_sd(values: Floats) -> float:
-    """From the median absolute deviation, which is 0.6745 SDs of a normal variable; NaN without a value."""
-    known = errors(values)
-    return float(np.median(np.abs(known - np.median(known)))) / 0.6745 if len(known) else np.nan

@@ -348,9 +348,9 @@ GAIT = (
     Variable(
         "length_m",
         "stride length",
-        "stride length, stride len, length, stride, doppelschrittlange",
+        "stride length, stride len, length, doppelschrittlange",
         units.LENGTH,
-        not_in=units.TIME,
+        with_unit="stride",
         limits=(0.01, 6.0),
     ),
     Variable(

@@ -27,9 +27,12 @@ CLOCKS = (columns.HEEL_STRIKE, columns.END, columns.START, columns.TIME)
 MEASURES = (columns.STRIDE_TIME, *columns.GAIT)
 # The names under which a table without a clock gives its rhythm.
 DURATIONS = ("cycle_s", "stride_time_s", "step_time_s")
+# Time runs backward in more rows than this only in a table that is sorted by something else.
+UNSORTED_SHARE = 1 / 3
 
 # OptoGait states no units. Its other names are plain enough for the vocabulary.
 _OPTOGAIT = {"Speed": "m/s", "Step": "cm", "Stride": "cm", "Split": "s"}
+_OPTOGAIT_MARKS = {"TContact", "TStep", "TStance", "StrideTime\\Cycle", "Split"}
 _OTHER_SIDES = {"gauche": "left", "g": "left", "droite": "right", "droit": "right", "d": "right"}
 _SIDE_IN_NAME = re.compile(r"(?i:left|right|links|rechts)|(?<![A-Za-z])[LRlr](?![A-Za-z])|^[LR](?=HS|TO|IC)")
 # Without a unit, a duration or a length is in the first of these in which its median is possible.
@@ -71,6 +74,11 @@ def read_stride_table(source: TableSource) -> StrideTable:
             headers["time_s"] = column.name
         parts.append(rows)
     rows = pd.concat(parts, ignore_index=True)
+    if {"stance_s", "swing_s"} <= set(rows) and (rows["stance_s"] + rows["swing_s"]).dropna().round(2).eq(
+        1
+    ).all():
+        rows = rows.assign(stance_pct=100 * rows["stance_s"]).drop(columns=["stance_s", "swing_s"])
+        headers["stance_pct"] = headers.pop("stance_s")
     if not clock and not set(DURATIONS) & set(rows) and not {"stance_s", "swing_s"} <= set(rows):
         raise InputError(
             f"{table.name} has no times of strides or steps. Its columns are {listed(table.columns)}; "
@@ -100,7 +108,7 @@ def _feet(table: Table) -> np.ndarray:
 def _by_side(table: Table) -> dict[str, list[Column]]:
     """The columns of each foot, under names without the side, if the feet stand side by side."""
     offered = list(table.headings)
-    if {"TFlight", "TContact"} <= set(table.columns):
+    if _OPTOGAIT_MARKS & set(table.columns):
         offered = [replace(each, unit=each.unit or _OPTOGAIT.get(each.name, "")) for each in offered]
     sides: dict[str, list[Column]] = {}
     for column in offered:
@@ -117,18 +125,28 @@ def _by_side(table: Table) -> dict[str, list[Column]]:
 
 
 def _first(table: Table, offered: list[Column], variable: Variable) -> Column | None:
-    """The column of the surest name that is not empty."""
-    filled = [each for each in variable.among(offered) if not all(map(is_missing, table.text(each)))]
+    """The column of the surest name that is not empty, and does not merely number the rows."""
+    filled = [each for each in variable.among(offered) if _holds_values(table, each)]
     return (
         table.one_of([each for each in filled if key(each.name) == key(filled[0].name)]) if filled else None
     )
+
+
+def _holds_values(table: Table, column: Column) -> bool:
+    cells = [cell for cell in table.text(column) if not is_missing(cell)]
+    if column.unit or not cells or not all(cell.isdecimal() for cell in cells):
+        return bool(cells)
+    return bool(np.median(np.abs(np.diff([0, *map(int, cells)]))) > 1 or int(cells[0]) > 1)
 
 
 def _measure(table: Table, column: Column, variable: Variable) -> tuple[str, Floats] | None:
     """The name and the values. A zero is a walkway's way to say that the first footfall has no stride."""
     assert variable.quantity
     if column.unit:
-        return variable.name, table.measure(column, variable.quantity)
+        values = table.measure(column, variable.quantity)
+        # A spreadsheet stores 62 % as 0.62.
+        fractions = variable.quantity is units.SHARE and not (values > 1).any()
+        return variable.name, 100 * values if fractions else values
     bare = _BARE[variable.quantity]
     values = table.measure(column, variable.quantity, bare[0])
     if not (values > 0).any():
@@ -149,7 +167,9 @@ def _with_times(table: Table, rows: pd.DataFrame, struck: Column, lifted: Column
         following = rows.groupby("foot")[["event", "time_s"]].shift(-1)
         rows["toe_off_s"] = following["time_s"].where(following["event"] == columns.TOE_OFF.name)
         rows = rows[rows.pop("event") == columns.HEEL_STRIKE.name]
-    steps = rows.groupby("foot")["time_s"].diff().abs()
+    steps = rows.groupby("foot")["time_s"].diff()
+    if (steps < 0).mean() > UNSORTED_SHARE:
+        steps = rows.sort_values("time_s").groupby("foot")["time_s"].diff()
     usual = steps[steps > 0].median()
     if not struck.unit and _ROW_S[0] <= usual / 1000 <= _ROW_S[1]:
         return rows.assign(**{name: rows[name] / 1000 for name in ("time_s", "toe_off_s") if name in rows})

@@ -12,9 +12,9 @@ from gaitee.analysis.reference.pairing import (
     evidences,
     nearest,
     same_strides,
+    spread_sd,
 )
 from gaitee.core.arrays import Floats
-from gaitee.core.statistics import robust_sd
 
 # Offsets are tried at this many to a cycle, and this many of the best are looked at closely.
 GRID, CANDIDATES = 20, 10
@@ -77,7 +77,8 @@ def pair_at(sensor: Gait, reference: Gait, offset_s: float, most_drift: float = 
     closest = nearest(sensor.time_s, time_s)
     stride, late_s = same_strides(sensor, reference, time_s, closest), sensor.time_s[closest] - time_s
     paired = stride >= 0
-    told = evidences(sensor, reference, stride)
+    timing_sd_s = spread_sd(late_s[paired])
+    told = evidences(sensor, reference, stride, timing_sd_s)
     # Of a table of steps without sides, only every second row can be this foot's.
     offered = np.unique(closest[np.abs(late_s) < sensor.usual_s / 2])
     return Pairing(
@@ -85,11 +86,10 @@ def pair_at(sensor: Gait, reference: Gait, offset_s: float, most_drift: float = 
         stride,
         unsure=np.zeros(len(stride), dtype=np.bool_),
         evidence=rhythm.together([*told, *across_gaps(sensor, stride, late_s)]),
-        of_cycles=told[0],
         share=paired.sum() / max(len(offered), 1),
         offset_s=offset_s + drift * float(np.median(since_s[paired])) if paired.any() else offset_s,
         drift=drift,
-        timing_sd_s=robust_sd(late_s[paired]),
+        timing_sd_s=timing_sd_s,
     )
 
 

@@ -1,52 +1,79 @@
-"""Placing a reference that has no running clock: only durations, or passes that each start at zero.
+"""Placing a reference that has no running clock: only durations, passes that each start at zero, or a jump.
 
 Its rows follow the sensor's strides in order, but any may be missing, and nothing but the values shows where.
 That is a hidden Markov model whose state is the sensor's stride, solved by the forward-backward algorithm.
 """
 
 import numpy as np
+import pandas as pd
 
 from gaitee.analysis.reference import rhythm
-from gaitee.analysis.reference.pairing import Gait, Pairing, evidences, same_strides
-from gaitee.core.arrays import Floats, Ints
-from gaitee.core.statistics import robust_sd, scatter_sd
+from gaitee.analysis.reference.cycles import SKIPPED_CYCLES
+from gaitee.analysis.reference.pairing import Gait, Pairing, evidences, same_strides, spread_sd
+from gaitee.core.arrays import Bools, Floats, Ints
+from gaitee.core.statistics import scatter_sd
 
 # The chance that the next row is the same stride again, the next one, or two or three further on.
-MOVES = np.array([0.01, 0.92, 0.045, 0.015])
+MOVES = np.array([0.003, 0.94, 0.035, 0.012])
 # The rest is that of a leap to any later stride. At the end of a pass it is certain.
 LEAP = 1 - MOVES.sum()
 # A pair that is less likely than this is not compared.
 SURE = 0.9
+# A warning is due if more than this share is left out for that, or if rows are missing and the cycles
+# correlate by less than this. At 0.5, a real walkway with 7 % of its rows missing had 12 % of its pairs
+# wrong.
+UNSURE_SHARE, CLEAR_CORRELATION = 0.1, 0.7
 # The differences between the systems are estimated, and the rows placed anew, this many times.
 ROUNDS = 3
 # They are taken as no smaller than this share of the strides' own scatter.
 FINEST_SHARE = 0.1
+# The offset is that of the first pairs, before missing rows can have moved it.
+FIRST_PAIRS = 5
+# The parameters of a stride vary partly together, so each counts for this much of an independent one.
+WEIGHT = 0.75
 # Rows times strides: an hour of each, which takes 200 MB.
 MOST_CELLS = 12_000_000
 
 
 def pair_in_order(sensor: Gait, reference: Gait) -> Pairing:
     count = len(sensor.time_s)
-    leaps = np.where(np.diff(reference.passes, prepend=reference.passes[0]) != 0, 1.0, LEAP)
+    apart = np.diff(reference.time_s) > SKIPPED_CYCLES * reference.usual_s
+    leaps = np.append(LEAP, np.where((np.diff(reference.passes) != 0) | apart, 1.0, LEAP))
     stride = np.full(len(leaps), -1)
     for _ in range(ROUNDS):
         chances = _forward_backward(_fits(sensor, reference, stride), leaps)
         state = chances.argmax(axis=1)
         stride = np.where((state > 0) & (state <= count), state - 1, -1)
-    unsure = (chances.max(axis=1) < SURE) & (stride >= 0)
+    stride, unsure = _straightened(stride, (chances.max(axis=1) >= SURE) & (stride >= 0))
     time_s = np.where(stride >= 0, sensor.time_s[stride], np.nan)
     paired = same_strides(sensor, reference, time_s, stride)
-    told = evidences(sensor, reference, paired)
-    first = np.flatnonzero(paired >= 0)[:1]
+    told = evidences(sensor, reference, paired, None)
+    first = np.flatnonzero((paired >= 0) & ~unsure)[:FIRST_PAIRS]
+    rows = paired >= 0
+    clear = rhythm.correlation(sensor.cycle_s[paired[rows]], reference.cycle_s[rows]) > CLEAR_CORRELATION
+    slips = np.any(np.diff((paired - np.arange(len(paired)))[rows & ~unsure]))
     return Pairing(
         time_s,
         paired,
         unsure,
         evidence=rhythm.together(told) - _cost(stride, leaps, count),
-        of_cycles=told[0],
         share=int(np.sum(paired >= 0)) / max(int(np.sum(stride >= 0)), 1),
-        offset_s=float(np.sum((time_s - reference.time_s)[first])),
+        offset_s=float(np.median((time_s - reference.time_s)[first])) if len(first) else 0.0,
+        blurred=bool(unsure.sum() > UNSURE_SHARE * rows.sum() or (slips and not clear)),
     )
+
+
+def _straightened(stride: Ints, sure: Bools) -> tuple[Ints, Bools]:
+    """The strides, and which are unsure.
+
+    Between two sure pairs with no row missing, all are sure: dropping those that fit badly would flatter the
+    sensor.
+    """
+    rows = np.arange(len(stride))
+    ahead = pd.Series(stride - rows).where(sure)
+    between = (ahead.ffill() == ahead.bfill()).to_numpy()
+    stride = np.where(between, rows + ahead.ffill().fillna(0).to_numpy(int), stride)
+    return stride, ~between & (stride >= 0)
 
 
 def _fits(sensor: Gait, reference: Gait, stride: Ints) -> Floats:
@@ -66,14 +93,16 @@ def _fits(sensor: Gait, reference: Gait, stride: Ints) -> Floats:
         values, bias, spread = readings[0], 0.0, scatter / 2
         if rows.any():
             apart = [each[rows] - own[stride[rows]] for each in readings]
-            best = int(np.argmin([np.nan_to_num(robust_sd(each), nan=np.inf) for each in apart]))
+            best = int(np.argmin([np.nan_to_num(spread_sd(each), nan=np.inf) for each in apart]))
             if not np.isfinite(apart[best]).any():
                 continue
             values, bias = readings[best], float(np.nanmedian(apart[best]))
-            spread = max(robust_sd(apart[best]), FINEST_SHARE * scatter)
+            spread = max(spread_sd(apart[best]), FINEST_SHARE * scatter)
         # Student's t with 4 degrees of freedom, so that one odd value does not break a run.
         fit = (1 + ((values[:, None] - bias - known) / spread) ** 2 / 4) ** -2.5
-        fits[:, 1:-1][:, np.isfinite(own)] *= np.nan_to_num(fit / fit.mean(axis=1, keepdims=True), nan=1.0)
+        fits[:, 1:-1][:, np.isfinite(own)] *= (
+            np.nan_to_num(fit / fit.mean(axis=1, keepdims=True), nan=1.0) ** WEIGHT
+        )
     return fits
 
 
@@ -82,15 +111,11 @@ def _forward_backward(fits: Floats, leaps: Floats) -> Floats:
     rows, states = fits.shape
 
     def moved(chance: Floats, leap: float, backward: bool) -> Floats:
-        """Both ends of the line of states hold on to their rows, so it is the same from either side."""
+        """The two end states keep their rows, and are entered or left as rarely as a leap."""
         chance = chance[::-1] if backward else chance
-        inner = np.append(chance[0] * LEAP, chance[1:])
-        stepped = np.convolve(inner, MOVES)
-        result = stepped[:states] * (1 - leap) + (np.cumsum(chance) - chance) * leap / states
-        result[0] = chance[0]
-        result[-1] = (
-            chance[-1] + (result[-1] + stepped[states:].sum() - chance[-1] * (1 - leap) * MOVES.sum()) * LEAP
-        )
+        stepped = np.convolve(np.append(LEAP * chance[0], chance[1:-1]), MOVES) * (1 - leap)
+        result = stepped[:states] + (np.cumsum(chance) - chance) * leap / states
+        result[0], result[-1] = chance[0], chance[-1] + LEAP * (result[-1] + stepped[states:].sum())
         return result[::-1] if backward else result
 
     chances, chance = np.empty_like(fits), np.ones(states)

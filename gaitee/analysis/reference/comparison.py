@@ -36,12 +36,13 @@ COMPARED = PARAMETERS | {
 TWOFOLD = ("cadence_steps_min", "speed_m_s", "stance_pct")
 # The less likely reading of a column is taken if it has this much more evidence, which is 20 to 1.
 OTHER_READING = 3.0
+# A reference's borders are taken for foot-flats if they fit those this many times as well as the heel
+# strikes.
+FLATS_LEAD = 1.3
 # A length or a time that is this many times the sensor's, or its inverse, is a step's or in another unit.
 UNLIKE_RATIO, OF_KNOWN_SIZE = 1.6, ("length_m", "speed_m_s", "cadence_steps_min", "stance_s", "swing_s")
 # Clocks that differ by more move a stride time by 3 ms, which is no longer negligible beside its error.
 NOTABLE_DRIFT = 0.003
-# A warning tells of it if more than this share of the pairs is left out as unsure.
-UNSURE_SHARE = 0.1
 
 
 class StrideAgreement(Agreement, Intraclass):
@@ -179,14 +180,18 @@ def _placed(
     cycles = gait_cycles(table, strides["cycle_s"].median())
     views = [(strides, False)]
     # Borders that are not called heel strikes may be foot-flats, as in gaitee's own table.
-    if table.clock != "heel_strike_s" and (table.clock or "cycle_s" not in table.rows):
+    if table.clock != "heel_strike_s" and (
+        table.clock or table.headers.get("stride_time_s") == "stride_time_s"
+    ):
         views.append((strides.assign(time_s=strides["end_s"], cycle_s=strides["stride_time_s"]), True))
     searches = []
     for view, between_flats in views:
         feet = {foot: own for foot, own in by_foot(whole, view).items() if len(own)}
         searches.append((search(feet, cycles), feet, between_flats))
-    choices, feet, between_flats = max(searches, key=lambda each: strength(each[0]) - OTHER_READING * each[2])
-    placed = place(choices, table.name, whole.recording.name, offset_s)
+    choices, feet, between_flats = max(
+        searches, key=lambda each: strength(each[0]) / (FLATS_LEAD if each[2] else 1)
+    )
+    placed = place(choices, cycles, table.name, whole.recording.name, offset_s)
     return feet, cycles._replace(between_flats=between_flats), placed
 
 
@@ -257,7 +262,7 @@ def _doubts(
     if not all(each.confirmed for each in placed.values()):
         yield Notice(
             "reference_unverified",
-            f"The strides of {name} are too few or too regular for their rhythm to confirm the offset. "
+            f"{name}: its strides are too few or too regular for their rhythm to confirm the offset. "
             + say("They are paired {by reference_offset_s} alone, so make sure that it is right."),
         )
     sides = {foot: cycles.rows.loc[each.rows[0], "foot"] for foot, each in placed.items()}
@@ -275,19 +280,21 @@ def _doubts(
             "that its recording is of this walk.",
         )
     pairings = [each.pairing for each in placed.values()]
-    unsure, paired = (
-        sum(each.unsure.sum() for each in pairings),
-        sum(np.sum(each.stride >= 0) for each in pairings),
-    )
-    if unsure > UNSURE_SHARE * paired:
+    if any(each.blurred for each in pairings):
         yield Notice(
-            "reference_left_out",
-            f"{unsure} strides of {name} could each be one of several of the sensor's, and are not compared. "
-            "Give the table one running clock, as a column heel_strike_s.",
+            "reference_unverified",
+            f"{name}: without one running clock, the order of its rows leaves some pairs in doubt. The least "
+            "sure are left out, and others may be one stride off. Give each row's time as heel_strike_s.",
+        )
+    if cycles.clocked and any(each.drift is None for each in pairings):
+        yield Notice(
+            "reference_clock",
+            f"{name}: its clock jumps against the sensor's, so the strides are paired by their order and rhythm. "
+            "Check whether either recording was paused, or lost samples.",
         )
     if (drift := max(abs(each.drift or 0.0) for each in pairings)) > NOTABLE_DRIFT:
         yield Notice(
-            "reference_clock_rate",
-            f"The clocks of {name} and the sensor differ in rate by {100 * drift:.1f} %, which enters the "
+            "reference_clock",
+            f"{name}: its clock and the sensor's differ in rate by {100 * drift:.1f} %, which enters the "
             "bias of every time. Check the sample rate of both.",
         )

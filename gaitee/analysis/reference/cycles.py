@@ -13,7 +13,7 @@ import pandas as pd
 from gaitee.core.arrays import Floats
 from gaitee.core.errors import InputError
 from gaitee.core.ranges import LONGEST_S
-from gaitee.files.stride_table import MEASURES, StrideTable
+from gaitee.files.stride_table import MEASURES, UNSORTED_SHARE, StrideTable
 
 # These lie within the stance, which in a table of footfalls comes after the row's heel strike.
 OF_STANCE = (
@@ -50,9 +50,13 @@ def gait_cycles(table: StrideTable, sensor_cycle_s: float) -> Cycles:
     rows = table.rows
     if "cycle_s" not in rows:
         rows = rows.rename(columns={"stride_time_s": "cycle_s"})
+    elif table.headers.get("stride_time_s") != "stride_time_s":
+        rows = rows.drop(columns="stride_time_s", errors="ignore")
     rows, clocked = _on_one_clock(rows) if table.clock else (_by_durations(rows), False)
     if rows.empty:
-        raise InputError(f"{table.name} has no row with the time of a stride. Export it again.")
+        raise InputError(
+            f"{table.name} has no row with the time of a stride. Give a table of strides or steps."
+        )
     if np.ptp(rows["time_s"]) > LONGEST_S:
         raise InputError(f"{table.name} has times that are over a week apart. Correct the one that is wrong.")
     rows = rows.sort_values("time_s", kind="stable").drop_duplicates(["foot", "time_s"])
@@ -72,7 +76,8 @@ def gait_cycles(table: StrideTable, sensor_cycle_s: float) -> Cycles:
         rows["stride_time_s"], stated_s, begins = stated_s, np.full(len(rows), np.nan), False
     rows["cycle_s"] = np.where(np.isnan(stated_s), beginning_s if begins else ending_s, stated_s)
 
-    rows = _from_steps(rows, begins)
+    if "step_length_m" in rows and "length_m" not in rows:
+        rows["length_m"] = rows["step_length_m"] + _of_other_foot(rows, "step_length_m")
     by_footfall = not begins and _lists_footfalls(table, rows)
     names = [each.name for each in MEASURES if each.name in rows and each.name != "cycle_s"]
     others = pd.DataFrame({name: _at(rows[name].to_numpy(), after if begins else before) for name in names})
@@ -81,8 +86,12 @@ def gait_cycles(table: StrideTable, sensor_cycle_s: float) -> Cycles:
     if begins:
         rows["time_s"] += rows["cycle_s"]
     rows = _from_events(rows, before, after)
-    kept = rows["time_s"].dropna().sort_values(kind="stable").index
-    return Cycles(rows.loc[kept], others.reindex(kept), clocked)
+    rows = rows.dropna(subset="time_s").sort_values("time_s", kind="stable")
+    if table.clock == "heel_strike_s" and "step_time_s" not in rows:
+        rows["step_time_s"] = rows["time_s"] - _of_other_foot(rows, "time_s")
+    if "swing_s" in rows and table.clock and not {"single_support_s", "single_support_pct"} & set(rows):
+        rows["single_support_s"] = _of_other_foot(rows, "swing_s")
+    return Cycles(rows, others.reindex(rows.index), clocked)
 
 
 def completed(cycles: pd.DataFrame) -> pd.DataFrame:
@@ -94,13 +103,16 @@ def completed(cycles: pd.DataFrame) -> pd.DataFrame:
         stated[f"{name}_s"] if f"{name}_s" in cycles else of_cycle_s[name] for name in of_cycle_s
     )
     stance_s = stance_s if stance_s.notna().any() else cycle_s - swing_s
+    double_s = (
+        stated["double_support_s"] if "double_support_s" in cycles else stance_s - stated["single_support_s"]
+    )
     derived = {
         "stance_s": stance_s,
         "swing_s": swing_s if swing_s.notna().any() else cycle_s - stance_s,
         "speed_m_s": stated["length_m"] / cycle_s,
         "cadence_steps_min": 120 / cycle_s,
         "stance_pct": 100 * stance_s / cycle_s,
-        "double_support_pct": 100 * stated["double_support_s"] / cycle_s,
+        "double_support_pct": 100 * double_s.where(double_s > 0) / cycle_s,
         "single_support_pct": 100 * stated["single_support_s"] / cycle_s,
     }
     return cycles.assign(**{name: values for name, values in derived.items() if name not in cycles})
@@ -112,8 +124,7 @@ def _on_one_clock(rows: pd.DataFrame) -> tuple[pd.DataFrame, bool]:
     back = rows.groupby("foot")["time_s"].diff() < 0
     spans = rows.groupby("pass", sort=False)["time_s"].agg(["min", "max"]).sort_values("min")
     overlap = (spans["min"] < spans["max"].shift()).any()
-    # A table that is sorted by something else runs backward at every other row.
-    if not overlap and (len(spans) > 1 or not 0 < back.mean() < 1 / 3):
+    if not overlap and (len(spans) > 1 or not 0 < back.mean() < UNSORTED_SHARE):
         return rows, True
     if not overlap:
         rows = rows.assign(**{"pass": back.groupby(rows["foot"]).cumsum().astype(str)})
@@ -151,7 +162,9 @@ def _with_chains(rows: pd.DataFrame, sensor_cycle_s: float) -> pd.DataFrame:
         return rows.assign(chain=2 * pd.factorize(rows["foot"])[0])
     # Two steps make a cycle, however unequal they are.
     step_s = _usual(rows["time_s"].diff(2)) / 2
-    steps = (apart_s / step_s).round().clip(lower=1).fillna(1)
+    # A row is missing where one interval is too long, and so are both pairs of steps that hold it.
+    pairs_s = np.fmin(rows["time_s"].diff(2), rows["time_s"].diff(2).shift(-1))
+    steps = (np.fmin(apart_s, pairs_s - step_s) / step_s).round().clip(lower=1).fillna(1)
     return rows.assign(chain=(2 * (steps > COUNTED_STEPS).cumsum() + steps.cumsum() % 2).astype(int))
 
 
@@ -196,14 +209,10 @@ def _lists_footfalls(table: StrideTable, rows: pd.DataFrame) -> bool:
     return not own_names and (table.clock == "heel_strike_s" or "step_time_s" in rows)
 
 
-def _from_steps(rows: pd.DataFrame, begins: bool) -> pd.DataFrame:
-    """Step time and stride length, where the row before is the other foot's step within this cycle."""
-    step_s = rows["time_s"].diff()
-    follows = (rows["chain"] != rows["chain"].shift()) & (step_s < rows["cycle_s"])
-    if "step_length_m" in rows and "length_m" not in rows:
-        both_m = (rows["step_length_m"] + rows["step_length_m"].shift()).where(follows)
-        rows = rows.assign(length_m=both_m)
-    return rows
+def _of_other_foot(rows: pd.DataFrame, name: str) -> pd.Series:
+    """The value in the row before, where that is the other foot's step within this cycle."""
+    follows = (rows["chain"] != rows["chain"].shift()) & (rows["time_s"].diff() < rows["cycle_s"])
+    return rows[name].shift().where(follows)
 
 
 def _from_events(rows: pd.DataFrame, before: np.ndarray, after: np.ndarray) -> pd.DataFrame:

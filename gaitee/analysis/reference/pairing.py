@@ -7,6 +7,7 @@ import pandas as pd
 
 from gaitee.analysis.reference import rhythm
 from gaitee.core.arrays import Bools, Floats, Ints
+from gaitee.core.statistics import errors, scatter_sd
 
 # Two strides are the same if both their ends lie within this share of a cycle. The other foot lands at 0.3 of
 # it at the nearest, and systems differ in their events by 0.05.
@@ -17,6 +18,13 @@ WITNESSES = ("length_m", "swing_s", "stance_s")
 PASS_STRIDES = 3
 # No two systems time a pass to better than this.
 FINEST_S = 0.005
+# Heel strikes that agree to this share of a cycle, or of the cycles' own scatter, are of one walk whatever
+# shaped it. Two people on one course came no closer than 0.017 of a cycle.
+CLOSE_CYCLES, CLOSE_SCATTERS = 0.015, 0.4
+
+# In correlation. The same foot of real recordings came to 0.02 at most, and the other to 0.1 and more,
+# mostly.
+OTHER_FOOT_LEAD = 0.06
 
 
 class Gait(NamedTuple):
@@ -26,6 +34,7 @@ class Gait(NamedTuple):
     cycle_s: Floats
     witnesses: dict[str, list[Floats]]
     passes: Ints
+    steady: Bools
 
     @classmethod
     def of(cls, rows: pd.DataFrame, others: pd.DataFrame | None = None) -> "Gait":
@@ -38,6 +47,7 @@ class Gait(NamedTuple):
             rows["cycle_s"].to_numpy(),
             {name: [each[name].to_numpy() for each in tables if name in each] for name in used},
             pd.factorize(rows["pass"])[0] if "pass" in rows else np.zeros(len(rows), dtype=np.int64),
+            rows["steady"].to_numpy() if "steady" in rows else np.ones(len(rows), dtype=np.bool_),
         )
 
     @property
@@ -49,21 +59,20 @@ class Gait(NamedTuple):
 class Pairing(NamedTuple):
     """For each of the reference's strides: its time on the sensor's clock, and the sensor's stride or −1.
 
-    `unsure` marks pairs that may be one stride off. `evidence` is all that speaks for the pairs, and
-    `of_cycles` what their cycles alone say. `share` is that of the reference's strides, during the sensor's,
-    that are paired.
+    `unsure` marks pairs that may be one stride off. `evidence` is as in `rhythm`. `share` is that of the
+    reference's strides, during the sensor's, that are paired.
     """
 
     time_s: Floats
     stride: Ints
     unsure: Bools
     evidence: float
-    of_cycles: float
     share: float
     offset_s: float
     # None for a reference without a clock.
     drift: float | None = None
     timing_sd_s: float | None = None
+    blurred: bool = False  # rows are missing, and the values are too noisy to show exactly where
 
 
 def nearest(times_s: Floats, wanted_s: Floats) -> Ints:
@@ -86,9 +95,30 @@ def same_strides(sensor: Gait, reference: Gait, time_s: Floats, stride: Ints) ->
     return paired
 
 
-def evidences(sensor: Gait, reference: Gait, stride: Ints) -> list[float]:
-    """That of the cycles, and of each witness beyond them."""
+def spread_sd(values: Floats) -> float:
+    """From the size that four in five stay within, which is 1.28 SDs. It sees a misfit that a median hides."""
+    known = errors(values)
+    return float(np.quantile(np.abs(known - np.median(known)), 0.8)) / 1.28 if len(known) else np.nan
+
+
+def evidences(sensor: Gait, reference: Gait, stride: Ints, timing_sd_s: float | None) -> list[float]:
+    """That of the cycles, and of each witness beyond them.
+
+    Turns, starts and stops shape every walk of a course alike. They count only where the times agree more
+    closely than those of two walks do.
+    """
     rows, at = stride >= 0, stride[stride >= 0]
+    cycle_s = errors(sensor.cycle_s[at])
+    if len(cycle_s) < rhythm.FEWEST_STRIDES:
+        return [0.0]
+    close_s = CLOSE_SCATTERS * scatter_sd(cycle_s)
+    if timing_sd_s is None:
+        close = spread_sd(sensor.cycle_s[at] - reference.cycle_s[rows]) < close_s
+    else:
+        close = timing_sd_s < max(close_s, CLOSE_CYCLES * sensor.usual_s)
+    if not close:
+        rows = rows & sensor.steady[stride]
+        at = stride[rows]
     found = [rhythm.in_step(sensor.cycle_s[at], reference.cycle_s[rows])]
     told = [rhythm.variation(sensor.cycle_s[at]), rhythm.variation(reference.cycle_s[rows])]
     for name, readings in reference.witnesses.items():
@@ -98,6 +128,21 @@ def evidences(sensor: Gait, reference: Gait, stride: Ints) -> list[float]:
             found.append(max(best - np.log(len(readings)), 0.0))
             told.append(rhythm.variation(own))
     return found
+
+
+def is_other_foot(sensor: Gait, reference: Gait, stride: Ints) -> bool:
+    """The other foot's cycles vary with this one's too, but more so with cycles that are half a stride off.
+
+    Those are the means of two of this foot's, or the times from one toe-off to the next.
+    """
+    rows, at = stride >= 0, stride[stride >= 0]
+    means_s = np.append(sensor.cycle_s, np.nan) + np.append(np.nan, sensor.cycle_s)
+    lifts_s = np.diff(sensor.time_s - sensor.witnesses["swing_s"][0], prepend=np.nan, append=np.nan)
+    own, *shifted = (
+        rhythm.correlation(each, reference.cycle_s[rows])
+        for each in (sensor.cycle_s[at], means_s[at], means_s[at + 1], lifts_s[at], lifts_s[at + 1])
+    )
+    return max(shifted) > own + OTHER_FOOT_LEAD
 
 
 def across_gaps(sensor: Gait, stride: Ints, late_s: Floats) -> list[float]:

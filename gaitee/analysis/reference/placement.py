@@ -11,17 +11,16 @@ from gaitee.analysis.reference import rhythm
 from gaitee.analysis.reference.by_clock import likely_offsets, pair_at
 from gaitee.analysis.reference.by_order import MOST_CELLS, pair_in_order
 from gaitee.analysis.reference.cycles import Cycles
-from gaitee.analysis.reference.pairing import SAME_CYCLES, Gait, Pairing, nearest
+from gaitee.analysis.reference.pairing import CLOSE_CYCLES, SAME_CYCLES, Gait, Pairing, is_other_foot, nearest
 from gaitee.core.errors import InputError
 from gaitee.core.messages import say
 from gaitee.core.statistics import scatter_sd
 
 # Beyond ln of the number of offsets that were tried. scripts/benchmark_reference.py prints what other walks
 # reach.
-NEEDED_EVIDENCE = 9.0
-# The best offset must be this far ahead of any other, and its cycles this many times as telling. The other
-# foot's cycles overlap two of this one's by half, and so fit two neighbouring offsets about equally.
-LEAD_EVIDENCE, LEAD_RATIO = 4.0, 1.6
+NEEDED_EVIDENCE = 7.0
+# The best offset must be this far ahead of any other.
+LEAD_EVIDENCE = 4.0
 # Of the strides that fall within the other system's, this share must be paired. Their ends must scatter by
 # less than this share of a cycle; those of a sensor and a walkway do so by 0.01.
 PAIRED_SHARE, TIMING_CYCLES = 0.7, 0.04
@@ -31,6 +30,8 @@ SECOND_FOOT = 0.5
 USUAL_ERROR_S = 0.012
 # A stated offset is confirmed by this much evidence, and refuted by less than that where this much was due.
 CONFIRMING_EVIDENCE, REFUTING_EVIDENCE, DUE_EVIDENCE = 7.0, 3.0, 20.0
+# A stated offset may be off by this share of a cycle. Any more, and it would suit the other foot.
+STATED_CYCLES = 0.3
 # Quartz clocks differ by less.
 UNCONFIRMED_DRIFT = 0.001
 
@@ -49,6 +50,7 @@ class _FootSearch(NamedTuple):
     sensor: Gait
     reference: Gait
     rows: pd.Index
+    of_steps: bool  # of both feet, without sides
     tried: list[Pairing]
 
     @property
@@ -67,11 +69,7 @@ class _FootSearch(NamedTuple):
         return [each for each in self.tried if differs(each) and self.holds(each)]
 
     def leads(self, pairing: Pairing) -> bool:
-        return all(
-            pairing.evidence > each.evidence + LEAD_EVIDENCE
-            and (each.of_cycles < CONFIRMING_EVIDENCE or pairing.of_cycles > LEAD_RATIO * each.of_cycles)
-            for each in self.rivals(pairing)
-        )
+        return all(pairing.evidence > each.evidence + LEAD_EVIDENCE for each in self.rivals(pairing))
 
     @property
     def best(self) -> Pairing | None:
@@ -81,6 +79,12 @@ class _FootSearch(NamedTuple):
     def found(self) -> Pairing | None:
         best = self.best
         return best if best and best.evidence > self.needed and self.leads(best) else None
+
+    @property
+    def unlike(self) -> bool:
+        """Whether the sensor has no stride that is about as long as the reference's usual one."""
+        apart = np.abs(self.sensor.cycle_s / self.reference.usual_s - 1)
+        return bool(np.isfinite(self.reference.cycle_s).any() and not (apart < TIMING_CYCLES).any())
 
     @property
     def due(self) -> float:
@@ -112,7 +116,12 @@ def search(feet: Mapping[str, pd.DataFrame], cycles: Cycles) -> list[Choice]:
         tuple(sorted(zip(some, others, strict=True)))
         for some, others in product(permutations(feet, count), permutations(tracks, count))
     }
-    named = sorted(ways, key=lambda way: (-sum(foot == side for foot, side in way), way))
+    # Two sensors that are not named left and right may be on one shoe.
+    if count == 2 and set(feet) != {"left", "right"}:
+        ways |= {tuple((foot, side) for foot in feet) for side in tracks}
+    named = sorted(
+        ways, key=lambda way: (-sum(foot == side for foot, side in way), -len({side for _, side in way}), way)
+    )
     return [{foot: searches[foot, side] for foot, side in way} for way in named]
 
 
@@ -120,13 +129,28 @@ def strength(choices: list[Choice]) -> float:
     return max(map(_strength, choices))
 
 
-def place(choices: list[Choice], name: str, walk: str, offset_s: float | None) -> dict[str, Placed]:
+def place(
+    choices: list[Choice], cycles: Cycles, name: str, walk: str, offset_s: float | None
+) -> dict[str, Placed]:
     """A foot that cannot be placed is left out. `name` is the reference's and `walk` the recording's."""
-    choice = max(choices, key=_strength)
-    found = _found(choice)
+    tried = ((each, _found(each, cycles.clocked)) for each in choices)
+    choice, found = max(tried, key=lambda each: (bool(each[1]), _strength(each[0])))
+    # Where either side has two feet, the right pair is the stronger. A lone pair has nothing to beat.
+    crossed = any(
+        {foot, cycles.rows["foot"][each.rows[0]]} == {"left", "right"} for foot, each in found.items()
+    )
+    if (len(choices) == 1 or crossed) and any(
+        _suits_other_foot(choice[foot], each) for foot, each in found.items()
+    ):
+        if offset_s is None:
+            raise InputError(
+                f"{name} seems to list the other foot than that of {walk}. Give the strides of the foot with "
+                "the sensor; if they are, " + _how_to_state()
+            )
+        found = {}
     if offset_s is None:
         if not found:
-            raise _refusal(choice, name, walk)
+            raise _refusal(choice, name, walk, cycles.clocked)
         return found
     if not found:
         return _as_stated(choices, name, walk, offset_s)
@@ -135,7 +159,7 @@ def place(choices: list[Choice], name: str, walk: str, offset_s: float | None) -
     ):
         offset = next(iter(found.values())).pairing.offset_s
         raise InputError(
-            f"By the rhythm of the strides, the clock of {name} read zero at {offset:.2f} s of {walk}, and "
+            f"{name}: by the rhythm of the strides its clock read zero at {offset:.2f} s of {walk}, and "
             f"not at {offset_s:g} s. " + say("Correct {reference_offset_s}, or leave it out.")
         )
     return found
@@ -143,22 +167,28 @@ def place(choices: list[Choice], name: str, walk: str, offset_s: float | None) -
 
 def _searched(sensor: Gait, rows: pd.DataFrame, cycles: Cycles) -> _FootSearch:
     reference = Gait.of(rows, cycles.others)
-    result = _FootSearch(sensor, reference, rows.index, [])
-    if cycles.clocked:
-        result.tried.extend(pair_at(sensor, reference, each) for each in likely_offsets(sensor, reference))
-    elif len(rows) * len(sensor.time_s) <= MOST_CELLS:
-        result.tried.append(pair_in_order(sensor, reference))
-    return result
+    tried = [pair_at(sensor, reference, each) for each in likely_offsets(sensor, reference)]
+    if not cycles.clocked:
+        # Durations add up to a clock only if none is missing, and their errors cancel.
+        tried = [each for each in tried if (each.timing_sd_s or 0.0) < CLOSE_CYCLES * sensor.usual_s]
+    result = _FootSearch(sensor, reference, rows.index, cycles.clocked and rows["chain"].nunique() > 1, tried)
+    if result.of_steps or len(rows) * len(sensor.time_s) > MOST_CELLS:
+        return result
+    # A clock that jumps by a whole stride still pairs every stride, but from there on with its neighbour.
+    in_order = pair_in_order(sensor, reference)
+    by_clock = result.best.evidence if result.best else -np.inf
+    better = result.holds(in_order) and in_order.evidence > max(by_clock + LEAD_EVIDENCE, result.needed)
+    return result._replace(tried=[in_order]) if better else result
 
 
 def _strength(choice: Choice) -> float:
     return sum(max(best.evidence, 0.0) for each in choice.values() if (best := each.best))
 
 
-def _found(choice: Choice) -> dict[str, Placed]:
+def _found(choice: Choice, clocked: bool) -> dict[str, Placed]:
     """Each foot by itself, since the sensors need not share a clock; and else with the other's help."""
     pairings = {foot: found for foot, each in choice.items() if (found := each.found)}
-    if len(choice) == 2 and len(pairings) < 2:
+    if clocked and len(choice) == 2 and len(pairings) < 2:
         for first, second in permutations(choice):
             lead, other = choice[first].best, choice[second]
             if lead is None or lead.drift is None or not choice[first].leads(lead) or second in pairings:
@@ -176,9 +206,13 @@ def _stands(searched: _FootSearch, pairing: Pairing) -> bool:
     return pairing.evidence >= REFUTING_EVIDENCE or searched.due < DUE_EVIDENCE
 
 
+def _suits_other_foot(searched: _FootSearch, placed: Placed) -> bool:
+    return not searched.of_steps and is_other_foot(searched.sensor, searched.reference, placed.pairing.stride)
+
+
 def _slack_s(searched: _FootSearch, placed: Placed) -> float:
     drifted_s = abs(placed.pairing.drift or 0.0) * np.ptp(searched.reference.time_s)
-    return float(searched.sensor.usual_s / 2 + drifted_s)
+    return float(STATED_CYCLES * searched.sensor.usual_s + drifted_s)
 
 
 def _as_stated(choices: list[Choice], name: str, walk: str, offset_s: float) -> dict[str, Placed]:
@@ -196,36 +230,39 @@ def _as_stated(choices: list[Choice], name: str, walk: str, offset_s: float) -> 
     placed = {}
     for foot, each in choice.items():
         pairing = pair_at(each.sensor, each.reference, offset_s + late_s(each), UNCONFIRMED_DRIFT)
-        if each.holds(pairing) and _stands(each, pairing):
+        near = abs(pairing.offset_s - offset_s) < STATED_CYCLES * each.sensor.usual_s
+        if near and each.holds(pairing) and _stands(each, pairing):
             placed[foot] = Placed(
                 each.rows, pairing, pairing.evidence > CONFIRMING_EVIDENCE and each.leads(pairing)
             )
     if not placed:
         raise InputError(
-            f"With its clock at zero at {offset_s:g} s, the strides of {name} are not those of {walk}. "
+            f"{name} does not have the strides of {walk} if its clock read zero at {offset_s:g} s. "
             + say("Check {reference_offset_s}, and that both files are of one walk.")
         )
     return placed
 
 
-def _refusal(choice: Choice, name: str, walk: str) -> InputError:
-    stated = say("give the time at which its clock read zero {with reference_offset_s}.")
+def _how_to_state() -> str:
+    return say("give the time at which its clock read zero {with reference_offset_s}.")
+
+
+def _refusal(choice: Choice, name: str, walk: str, clocked: bool) -> InputError:
+    stated = _how_to_state()
     if any(each.best and each.best.evidence > each.needed for each in choice.values()):
+        return InputError(f"{name} fits {walk} about equally well in two places. To choose, " + stated)
+    if not clocked:
         return InputError(
-            f"{name} fits {walk} about equally well in two places, as the other foot's strides would. Check "
-            "that it lists the foot with the sensor; if it does, " + stated
+            f"{name} cannot be placed in {walk} by the order of its rows. It belongs to another walk, or "
+            "is too short or too noisy. Give it one running clock as heel_strike_s, or " + stated
         )
-    if any(not each.tried for each in choice.values()):
-        return InputError(
-            f"{name} is too long to be placed by its durations alone. Add heel_strike_s, or " + stated
-        )
-    if any(each.due > 2 * each.needed for each in choice.values()):
+    if any(each.due > 2 * each.needed or each.unlike for each in choice.values()):
         return InputError(
             f"{name} belongs to another walk than {walk}: at no offset do their strides vary together. "
             "Check that both files are of one trial."
         )
     count = max(min(len(each.rows), len(each.sensor.time_s)) for each in choice.values())
     return InputError(
-        f"{name} cannot be placed in {walk}: {count} strides of a foot are too few or too regular to tell "
-        "this walk from another. If both are of one walk, " + stated
+        f"{name} cannot be placed in {walk}: its strides ({count} of a foot) are too few or too regular to "
+        "tell this walk from another. If both are of one walk, " + stated
     )

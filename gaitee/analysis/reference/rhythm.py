@@ -41,17 +41,17 @@ def variation(values: Floats) -> Floats:
     return varied
 
 
-def of_correlation(correlation: float, count: int) -> float:
-    if count < FEWEST_STRIDES or not correlation > 0:
+def of_correlation(r: float, count: int) -> float:
+    if count < FEWEST_STRIDES or not r > 0:
         return 0.0
-    correlation, freedom = min(correlation, BEST_CORRELATION), count - 3
-    chance = stdtr(freedom, -correlation * np.sqrt(freedom / (1 - correlation**2)))
+    r, freedom = min(r, BEST_CORRELATION), count - 3
+    chance = stdtr(freedom, -r * np.sqrt(freedom / (1 - r**2)))
     # Where the chance is too small for a float, its leading term serves.
-    return float(-np.log(chance) if chance > 0 else -freedom / 2 * np.log1p(-(correlation**2)))
+    return float(-np.log(chance) if chance > 0 else -freedom / 2 * np.log1p(-(r**2)))
 
 
-def in_step(one: Floats, other: Floats, beside: Sequence[Floats] = ()) -> float:
-    """The evidence of paired values, apart from what they share with the variations `beside` them."""
+def correlation(one: Floats, other: Floats, beside: Sequence[Floats] = ()) -> float:
+    """Of the variations of paired values, apart from what they share with the variations `beside` them."""
     known = np.isfinite(one + other)
     varied = np.column_stack([variation(one[known]), variation(other[known])])
     if len(varied) < FEWEST_STRIDES or np.isnan(varied).any():
@@ -59,7 +59,12 @@ def in_step(one: Floats, other: Floats, beside: Sequence[Floats] = ()) -> float:
     shared = np.nan_to_num(np.column_stack([np.ones(len(varied)), *(each[known] for each in beside)]))
     first, second = (varied - shared @ np.linalg.lstsq(shared, varied, rcond=None)[0]).T
     size = np.sqrt(first @ first * (second @ second))
-    return of_correlation(first @ second / size, len(varied) - len(beside)) if size > NO_VARIATION else 0.0
+    return float(first @ second / size) if size > NO_VARIATION else 0.0
+
+
+def in_step(one: Floats, other: Floats, beside: Sequence[Floats] = ()) -> float:
+    """The evidence of that `correlation`."""
+    return of_correlation(correlation(one, other, beside), int(np.isfinite(one + other).sum()) - len(beside))
 
 
 def together(evidences: Iterable[float]) -> float:
