@@ -289,8 +289,8 @@ def _doubts(
     if cycles.clocked and any(each.drift is None for each in pairings):
         yield Notice(
             "reference_clock",
-            f"{name}: its clock jumps against the sensor's, so the strides are paired by their order and rhythm. "
-            "Check whether either recording was paused, or lost samples.",
+            f"{name}: its clock jumps against the sensor's, so the strides are paired by their order and "
+            "rhythm. Check whether either recording was paused, or lost samples.",
         )
     if (drift := max(abs(each.drift or 0.0) for each in pairings)) > NOTABLE_DRIFT:
         yield Notice(

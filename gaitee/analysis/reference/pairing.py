@@ -96,7 +96,7 @@ def same_strides(sensor: Gait, reference: Gait, time_s: Floats, stride: Ints) ->
 
 
 def spread_sd(values: Floats) -> float:
-    """From the size that four in five stay within, which is 1.28 SDs. It sees a misfit that a median hides."""
+    """From the size that four in five stay within, which is 1.28 SDs; a median would hide a misfit."""
     known = errors(values)
     return float(np.quantile(np.abs(known - np.median(known)), 0.8)) / 1.28 if len(known) else np.nan
 
