@@ -79,7 +79,7 @@ def single_feet() -> Iterator[tuple[str, str, gaitee.Analysis]]:
 
 
 def strangers() -> None:
-    """Each walk's strides as the reference of every other walk of its set: one course, and often one person."""
+    """Each walk's strides as the reference of the others of its set: one course, and often one person."""
     everyone = [each for each in single_feet() if each[2].strides["cycle_s"].count() > 5]
     taken: dict[str, list[bool]] = {}
     for (walk, _, result), (other, _, source) in permutations(everyone, 2):

@@ -71,6 +71,7 @@ def read_stride_table(source: TableSource) -> StrideTable:
             clock, column = timed[0]
             lifted = _first(own, offered, columns.TOE_OFF)
             rows = _with_times(own, rows, column, None if lifted == column else lifted)
+            clock = clock if _events(own) is None else columns.HEEL_STRIKE.name
             headers["time_s"] = column.name
         parts.append(rows)
     rows = pd.concat(parts, ignore_index=True)

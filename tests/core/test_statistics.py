@@ -3,7 +3,7 @@ from statistics import NormalDist
 import numpy as np
 import pytest
 
-from gaitee.core.statistics import Z_95, agreement, bias, errors, mae, regression, rmse
+from gaitee.core.statistics import Z_95, agreement, bias, errors, intraclass, mae, regression, rmse
 
 # Errors of +1, −1, +3, +2 and 0: their sum is 5, and the sum of their squares 15.
 REFERENCE = np.array([10.0, 20.0, 30.0, 40.0, 50.0])
@@ -45,3 +45,23 @@ def test_three_points_give_a_bias_but_no_limits_and_no_r2():
     assert regression(ESTIMATE[:3], REFERENCE[:3])["r2"] is None
     assert regression(ESTIMATE[:2], REFERENCE[:2]) is None
     assert agreement([], []) == {"n": 0, "bias": None, "rmse": None, "loa_low": None, "loa_high": None}
+
+
+def test_the_icc_of_shrout_and_fleiss():
+    """Their six targets and four judges give 0.29. The interval is that of R's package psych for them."""
+    judges = [9, 6, 8, 7, 10, 6], [2, 1, 4, 1, 5, 2], [5, 3, 6, 2, 6, 4], [8, 2, 8, 6, 9, 7]
+    found = intraclass(*judges)
+    assert found["icc"] == pytest.approx(0.290, abs=5e-4)
+    assert found["icc_low"] == pytest.approx(0.019, abs=5e-4)
+    assert found["icc_high"] == pytest.approx(0.76, abs=5e-3)
+
+
+def test_a_bias_lowers_the_icc():
+    # The items' variance is 250, and that of the methods 10² / 2.
+    assert intraclass(REFERENCE + 10, REFERENCE)["icc"] == pytest.approx(250 / 300)
+    assert set(intraclass([*REFERENCE, np.nan], [*REFERENCE, 7]).values()) == {1.0}
+
+
+@pytest.mark.parametrize("values", [[], [1, 2, 3], [2, 2, 2, 2, 2]])
+def test_no_icc_without_four_items_that_differ(values):
+    assert set(intraclass(values, np.add(values, 1)).values()) == {None}

@@ -5,6 +5,7 @@ from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from gaitee.analysis.reference import rhythm
 from gaitee.analysis.reference.pairing import (
+    CLOSE_CYCLES,
     SAME_CYCLES,
     Gait,
     Pairing,
@@ -24,6 +25,9 @@ FIRST_REACH, GROWTH = 12, 3
 MOST_DRIFT = 0.025
 # Over fewer strides than this, a drift cannot be told from the scatter of the events.
 DRIFT_STRIDES = 15
+# Errors of single events scatter 0.7 times as much as their changes from one stride to the next. The
+# differences between two walks add up, and soon scatter more than this.
+WANDERING = 1.2
 
 
 def likely_offsets(sensor: Gait, reference: Gait) -> list[float]:
@@ -90,6 +94,8 @@ def pair_at(sensor: Gait, reference: Gait, offset_s: float, most_drift: float = 
         offset_s=offset_s + drift * float(np.median(since_s[paired])) if paired.any() else offset_s,
         drift=drift,
         timing_sd_s=timing_sd_s,
+        wanders=timing_sd_s
+        > max(WANDERING * spread_sd(np.diff(late_s[paired])), CLOSE_CYCLES * sensor.usual_s),
     )
 
 

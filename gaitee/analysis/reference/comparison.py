@@ -189,7 +189,7 @@ def _placed(
         feet = {foot: own for foot, own in by_foot(whole, view).items() if len(own)}
         searches.append((search(feet, cycles), feet, between_flats))
     choices, feet, between_flats = max(
-        searches, key=lambda each: strength(each[0]) / (FLATS_LEAD if each[2] else 1)
+        searches, key=lambda each: max(strength(each[0]), 0) / (FLATS_LEAD if each[2] else 1)
     )
     placed = place(choices, cycles, table.name, whole.recording.name, offset_s)
     return feet, cycles._replace(between_flats=between_flats), placed

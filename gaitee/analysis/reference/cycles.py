@@ -161,7 +161,7 @@ def _with_chains(rows: pd.DataFrame, sensor_cycle_s: float) -> pd.DataFrame:
     if rows["foot"].any() or not apart_s.quantile(1 / 3) < STEP_CYCLES * cycle_s:
         return rows.assign(chain=2 * pd.factorize(rows["foot"])[0])
     # Two steps make a cycle, however unequal they are.
-    step_s = _usual(rows["time_s"].diff(2)) / 2
+    step_s = np.fmax(_usual(rows["time_s"].diff(2)), rows.get("cycle_s", np.nan)) / 2
     # A row is missing where one interval is too long, and so are both pairs of steps that hold it.
     pairs_s = np.fmin(rows["time_s"].diff(2), rows["time_s"].diff(2).shift(-1))
     steps = (np.fmin(apart_s, pairs_s - step_s) / step_s).round().clip(lower=1).fillna(1)

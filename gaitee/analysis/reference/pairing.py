@@ -18,9 +18,10 @@ WITNESSES = ("length_m", "swing_s", "stance_s")
 PASS_STRIDES = 3
 # No two systems time a pass to better than this.
 FINEST_S = 0.005
-# Heel strikes that agree to this share of a cycle, or of the cycles' own scatter, are of one walk whatever
-# shaped it. Two people on one course came no closer than 0.017 of a cycle.
-CLOSE_CYCLES, CLOSE_SCATTERS = 0.015, 0.4
+# Times that agree to this share of the cycles' own scatter are of one walk, whatever shaped it.
+CLOSE_SCATTERS = 0.45
+# Two good systems agree on a heel strike to this share of a cycle, as an SD.
+CLOSE_CYCLES = 0.015
 
 # In correlation. The same foot of real recordings came to 0.02 at most, and the other to 0.1 and more,
 # mostly.
@@ -72,6 +73,7 @@ class Pairing(NamedTuple):
     # None for a reference without a clock.
     drift: float | None = None
     timing_sd_s: float | None = None
+    wanders: bool = False  # the heel strikes stray apart, as those of two walks do
     blurred: bool = False  # rows are missing, and the values are too noisy to show exactly where
 
 
@@ -111,12 +113,8 @@ def evidences(sensor: Gait, reference: Gait, stride: Ints, timing_sd_s: float | 
     cycle_s = errors(sensor.cycle_s[at])
     if len(cycle_s) < rhythm.FEWEST_STRIDES:
         return [0.0]
-    close_s = CLOSE_SCATTERS * scatter_sd(cycle_s)
-    if timing_sd_s is None:
-        close = spread_sd(sensor.cycle_s[at] - reference.cycle_s[rows]) < close_s
-    else:
-        close = timing_sd_s < max(close_s, CLOSE_CYCLES * sensor.usual_s)
-    if not close:
+    apart_s = spread_sd(sensor.cycle_s[at] - reference.cycle_s[rows]) if timing_sd_s is None else timing_sd_s
+    if not apart_s < CLOSE_SCATTERS * scatter_sd(cycle_s):
         rows = rows & sensor.steady[stride]
         at = stride[rows]
     found = [rhythm.in_step(sensor.cycle_s[at], reference.cycle_s[rows])]

@@ -18,7 +18,7 @@ from gaitee.core.statistics import scatter_sd
 
 # Beyond ln of the number of offsets that were tried. scripts/benchmark_reference.py prints what other walks
 # reach.
-NEEDED_EVIDENCE = 7.0
+NEEDED_EVIDENCE = 9.0
 # The best offset must be this far ahead of any other.
 LEAD_EVIDENCE = 4.0
 # Of the strides that fall within the other system's, this share must be paired. Their ends must scatter by
@@ -59,7 +59,8 @@ class _FootSearch(NamedTuple):
 
     def holds(self, pairing: Pairing) -> bool:
         scatter_s = pairing.timing_sd_s or 0.0
-        return pairing.share >= PAIRED_SHARE and scatter_s < TIMING_CYCLES * self.sensor.usual_s
+        on_time = scatter_s < TIMING_CYCLES * self.sensor.usual_s and not pairing.wanders
+        return pairing.share >= PAIRED_SHARE and on_time
 
     def rivals(self, pairing: Pairing) -> list[Pairing]:
         def differs(other: Pairing) -> bool:
@@ -126,7 +127,8 @@ def search(feet: Mapping[str, pd.DataFrame], cycles: Cycles) -> list[Choice]:
 
 
 def strength(choices: list[Choice]) -> float:
-    return max(map(_strength, choices))
+    """The evidence of the best, beyond what chance gives."""
+    return max(map(_strength, choices)) - NEEDED_EVIDENCE
 
 
 def place(
@@ -256,13 +258,14 @@ def _refusal(choice: Choice, name: str, walk: str, clocked: bool) -> InputError:
             f"{name} cannot be placed in {walk} by the order of its rows. It belongs to another walk, or "
             "is too short or too noisy. Give it one running clock as heel_strike_s, or " + stated
         )
-    if any(each.due > 2 * each.needed or each.unlike for each in choice.values()):
+    hopeful = any(each.best and each.best.evidence > NEEDED_EVIDENCE for each in choice.values())
+    if not hopeful and any(each.due > 2 * each.needed or each.unlike for each in choice.values()):
         return InputError(
             f"{name} belongs to another walk than {walk}: at no offset do their strides vary together. "
             "Check that both files are of one trial."
         )
     count = max(min(len(each.rows), len(each.sensor.time_s)) for each in choice.values())
     return InputError(
-        f"{name} cannot be placed in {walk}: its strides ({count} of a foot) are too few or too regular to "
-        "tell this walk from another. If both are of one walk, " + stated
+        f"{name} cannot be placed in {walk}: its strides ({count} of a foot) are too few, too regular or "
+        "too noisy to tell this walk from another. If both are of one walk, " + stated
     )

@@ -13,10 +13,12 @@ from scipy.special import gammaln, logsumexp, stdtr
 
 from gaitee.core.arrays import Floats
 
-# A stride is held against the median of this many on each side.
+# A stride is held against the mean of this many on each side, without their largest and smallest.
 NEIGHBOURS = 3
 # Turns and stops come at the same places in every walk of a course, so the largest fifth count no more.
 CLIPPED_QUANTILE = 0.8
+# Where the two sides differ by this many times that size, the protocol changed the pace, and nothing counts.
+CHANGE_OF_PACE = 1.75
 # A correlation over fewer strides than this is no evidence.
 FEWEST_STRIDES = 5
 # Rounded values can agree perfectly by chance.
@@ -32,12 +34,12 @@ def variation(values: Floats) -> Floats:
     if len(own) < FEWEST_STRIDES:
         return varied
     around = sliding_window_view(np.pad(own, NEIGHBOURS, mode="reflect"), 2 * NEIGHBOURS + 1)
-    around = np.sort(np.delete(around, NEIGHBOURS, axis=1), axis=1)
-    own = own - around[:, 1:-1].mean(axis=1)
+    change = np.median(around[:, :NEIGHBOURS], axis=1) - np.median(around[:, -NEIGHBOURS:], axis=1)
+    own = own - np.sort(np.delete(around, NEIGHBOURS, axis=1), axis=1)[:, 1:-1].mean(axis=1)
     largest = np.quantile(np.abs(own), CLIPPED_QUANTILE)
     if largest > NO_VARIATION:
-        own = own.clip(-largest, largest)
-        varied[known] = own / np.sqrt(np.mean(own**2))
+        own = np.where(np.abs(change) > CHANGE_OF_PACE * largest, 0.0, own.clip(-largest, largest))
+        varied[known] = own / max(np.sqrt(np.mean(own**2)), NO_VARIATION)
     return varied
 
 
