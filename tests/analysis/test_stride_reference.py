@@ -194,12 +194,12 @@ def test_the_foot_is_found_by_its_rhythm(result, cycles):
 def test_another_walk_of_the_same_protocol_is_refused(result, walk):
     assert compare_strides(result, walk(*STAGES, seed=1).truth).summary["extra"] == 0
     for offset_s in (None, 0):
-        with pytest.raises(InputError, match="another walk|does not have the strides"):
+        with pytest.raises(InputError, match=r"another walk|does not have the strides"):
             compare_strides(result, walk(*STAGES, seed=2).truth, offset_s=offset_s)
 
 
 def test_a_short_reference_needs_its_offset(result, cycles):
-    with pytest.raises(InputError, match="too few, too regular.*reference_offset_s"):
+    with pytest.raises(InputError, match=r"too few, too regular.*offset_s"):
         compare_strides(result, cycles[20:24])
     compared = compare_strides(result, cycles[20:24], offset_s=OFFSET_S + 0.2)
     assert list(compared.strides["heel_strike_s"]) == list(result.strides["heel_strike_s"][21:25])

@@ -82,6 +82,17 @@ class _FootSearch(NamedTuple):
         return best if best and best.evidence > self.needed and self.leads(best) else None
 
     @property
+    def hopeful(self) -> Pairing | None:
+        """The best, if it is more than chance would give at one offset."""
+        best = self.best
+        return best if best and best.evidence > NEEDED_EVIDENCE else None
+
+    @property
+    def suits_other_foot(self) -> bool:
+        best = self.hopeful
+        return bool(best and not self.of_steps and is_other_foot(self.sensor, self.reference, best.stride))
+
+    @property
     def unlike(self) -> bool:
         """Whether the sensor has no stride that is about as long as the reference's usual one."""
         apart = np.abs(self.sensor.cycle_s / self.reference.usual_s - 1)
@@ -141,9 +152,7 @@ def place(
     crossed = any(
         {foot, cycles.rows["foot"][each.rows[0]]} == {"left", "right"} for foot, each in found.items()
     )
-    if (len(choices) == 1 or crossed) and any(
-        _suits_other_foot(choice[foot], each) for foot, each in found.items()
-    ):
+    if (len(choices) == 1 or crossed) and any(each.suits_other_foot for each in choice.values()):
         if offset_s is None:
             raise InputError(
                 f"{name} seems to list the other foot than that of {walk}. Give the strides of the foot with "
@@ -208,10 +217,6 @@ def _stands(searched: _FootSearch, pairing: Pairing) -> bool:
     return pairing.evidence >= REFUTING_EVIDENCE or searched.due < DUE_EVIDENCE
 
 
-def _suits_other_foot(searched: _FootSearch, placed: Placed) -> bool:
-    return not searched.of_steps and is_other_foot(searched.sensor, searched.reference, placed.pairing.stride)
-
-
 def _slack_s(searched: _FootSearch, placed: Placed) -> float:
     drifted_s = abs(placed.pairing.drift or 0.0) * np.ptp(searched.reference.time_s)
     return float(STATED_CYCLES * searched.sensor.usual_s + drifted_s)
@@ -258,7 +263,7 @@ def _refusal(choice: Choice, name: str, walk: str, clocked: bool) -> InputError:
             f"{name} cannot be placed in {walk} by the order of its rows. It belongs to another walk, or "
             "is too short or too noisy. Give it one running clock as heel_strike_s, or " + stated
         )
-    hopeful = any(each.best and each.best.evidence > NEEDED_EVIDENCE for each in choice.values())
+    hopeful = any(each.hopeful for each in choice.values())
     if not hopeful and any(each.due > 2 * each.needed or each.unlike for each in choice.values()):
         return InputError(
             f"{name} belongs to another walk than {walk}: at no offset do their strides vary together. "
