@@ -28,6 +28,7 @@ from gaitee.strapdown.eskf.error_model import (
 from gaitee.strapdown.eskf.running_contact import over_whole_contacts
 from gaitee.strapdown.eskf.smoother import Signals, smooth
 from gaitee.strapdown.place import with_place
+from gaitee.strapdown.shoe.clearance import with_clearance
 from gaitee.strapdown.strides import Strides, name_fields
 from gaitee.strapdown.trajectory import Trajectories, measure_shapes
 
@@ -88,7 +89,8 @@ def measure_block(
 
     strides = _with_gait(name_fields(samples, measured, events, shared_sd, quietest, pitch_axis), signals)
     strides = _with_shapes(strides, smoothed.trajectories, signals, sensor.length_scale).take(kept)
-    strides = with_place(strides)
+    trajectories = smoothed.trajectories._replace(rows=smoothed.trajectories.rows[kept])
+    strides = with_clearance(with_place(strides), trajectories)
     if not baseline:
         strides = over_whole_contacts(strides, signals, biases)
     return Block(strides, estimate.biases, estimate.noise, on_foot, estimate.scale_delay_score)
