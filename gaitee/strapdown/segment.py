@@ -7,7 +7,7 @@ import numpy as np
 from gaitee.core.arrays import STANDARD_GRAVITY_M_S2, Bools, Floats, Ints, runs
 from gaitee.strapdown import baselines
 from gaitee.strapdown.constants import BASELINES, REJECTION, UNCERTAINTY
-from gaitee.strapdown.detection.gait_events import HEEL_STRIKE, PUSH_RATE, SWING_RATE, TOE_OFF, detect_events
+from gaitee.strapdown.detection.gait_events import PUSH_RATE, SWING_RATE, TOE_OFF, TOES_UP, detect_events
 from gaitee.strapdown.detection.placement import is_on_foot, mid_stance_share
 from gaitee.strapdown.detection.running import with_running
 from gaitee.strapdown.detection.static_periods import Standing
@@ -88,7 +88,7 @@ def measure_block(
     measured[:, _DISPLACEMENT] *= sensor.length_scale
 
     strides = _with_gait(name_fields(samples, measured, events, shared_sd, quietest, pitch_axis), signals)
-    strides = _with_shapes(strides, smoothed.trajectories, signals, sensor.length_scale).take(kept)
+    strides = _with_shapes(strides, events, smoothed.trajectories, signals, sensor.length_scale).take(kept)
     trajectories = smoothed.trajectories._replace(rows=smoothed.trajectories.rows[kept])
     strides = with_clearance(with_place(strides), trajectories)
     if not baseline:
@@ -118,7 +118,7 @@ def _least_activity(activity: Floats, samples: Ints) -> Floats:
 
 
 def _stance_share(samples: Ints, events: Floats) -> Floats:
-    return 1 - (events[:, HEEL_STRIKE] - events[:, TOE_OFF]) / (samples[:, END] - samples[:, START])
+    return 1 - (events[:, TOES_UP] - events[:, TOE_OFF]) / (samples[:, END] - samples[:, START])
 
 
 def _sensor_height_m(measured: Floats, biases: Floats) -> float:
@@ -160,9 +160,9 @@ def _with_gait(strides: Strides, signals: Signals) -> Strides:
 
 
 def _with_shapes(
-    strides: Strides, trajectories: Trajectories, signals: Signals, length_scale: float
+    strides: Strides, events: Floats, trajectories: Trajectories, signals: Signals, length_scale: float
 ) -> Strides:
-    moments = np.column_stack([strides.toe_off, strides.heel_strike])
+    moments = np.column_stack([strides.toe_off, events[:, TOES_UP]])
     shapes = measure_shapes(trajectories, signals.gyr, signals.rate_hz, strides.pitch_axis[0], moments)
     return strides._replace(**shapes._replace(peak_speed_m_s=length_scale * shapes.peak_speed_m_s)._asdict())
 
