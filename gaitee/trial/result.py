@@ -82,13 +82,10 @@ class Trial:
 
     @cached_property
     def stage_energy(self) -> pd.DataFrame | None:
-        """None where it would say no more than the totals."""
-        from gaitee.treadmill.stage_energy import applies, stage_energy
+        """None without a body mass."""
+        from gaitee.treadmill.stage_energy import stage_energy
 
-        if self.analysis.person.mass_kg is None:
-            return None
-        table = stage_energy(self.result, cart=self.cart)
-        return table if applies(table) else None
+        return stage_energy(self.result, cart=self.cart) if self.analysis.person.mass_kg else None
 
     @cached_property
     def summary(self) -> TrialSummary:
