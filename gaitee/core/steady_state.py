@@ -1,7 +1,7 @@
 """Stages of constant work, and the part of each in which oxygen uptake and heart rate are steady."""
 
 from collections.abc import Callable
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -120,10 +120,14 @@ def _borders(met: Floats, keep: float) -> list[int]:
 
 def _approach_fit(met: Floats, weights: Floats, keep: float) -> Callable[[Ints, int], Floats]:
     """The weighted sum of squares that `level + step × keep^epoch` explains, from each start to an end."""
-    from scipy.signal import lfilter
+
+    def tail_sums(values: Floats, fade: float) -> Floats:
+        # scipy's filter would do, but to import it takes as long as a whole analysis.
+        sums = accumulate(values[::-1].tolist(), lambda later, value: value + fade * later, initial=0.0)
+        return np.array(list(sums))[::-1]
 
     terms = [(weights, 1.0), (weights * met, 1.0), (weights, keep), (weights * met, keep), (weights, keep**2)]
-    tails = [(np.append(lfilter([1], [1, -fade], v[::-1])[::-1], 0), fade) for v, fade in terms]
+    tails = [(tail_sums(values, fade), fade) for values, fade in terms]
 
     def explained(starts: Ints, end: int) -> Floats:
         w, wy, wx, wxy, wxx = (tail[starts] - fade ** (end - starts) * tail[end] for tail, fade in tails)

@@ -82,10 +82,12 @@ class Trial:
 
     @cached_property
     def stage_energy(self) -> pd.DataFrame | None:
-        """None without a body mass."""
+        """None without a body mass, and for a recording of hours, whose stages would be hundreds."""
         from gaitee.treadmill.stage_energy import stage_energy
 
-        return stage_energy(self.result, cart=self.cart) if self.analysis.person.mass_kg else None
+        if self.analysis.person.mass_kg is None or (lasts_hours(self.result) and not self.cart):
+            return None
+        return stage_energy(self.result, cart=self.cart)
 
     @cached_property
     def summary(self) -> TrialSummary:

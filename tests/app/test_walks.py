@@ -194,3 +194,30 @@ def test_a_personal_model_and_a_heart_rate_table_are_made_and_used(client, tmp_p
     used = client.ask("walk", **entries, model="file")
     assert "Fused with it" in used["findings"]
     assert np.median(used["timeline"]["strides"]["energy"]) == pytest.approx(0.950 * 5, rel=0.1)
+
+
+def test_a_reference_and_a_timed_test_reach_the_downloads_and_the_lines_that_repeat_them(
+    client, hill, repeated, tmp_path
+):
+    strides = gaitee.analyze(hill).strides[["heel_strike_s", "length_m"]]
+    files = {"hill.csv": hill.read_text(), "walkway.csv": strides.to_csv(index=False)}
+    client.drop("files", files)
+    assert client.ask("reading")["elsewhere"] == {"reference": "walkway.csv"}
+    client.drop("files", {"hill.csv": files["hill.csv"]})
+    client.drop("reference", {"walkway.csv": files["walkway.csv"]})
+    assert "strides matched" in client.ask("walk", test="10mwt")["findings"]
+    answer = client.ask("results", test="10mwt")
+    command, program = (client.code(answer, kind) for kind in ("command", "python"))
+
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    assert repeated(f"{command}_of_command --no-report", tmp_path).status == 0
+    exec(program.rstrip().removesuffix(")") + ", report=False)")
+    for name in ("reference_strides.csv", "agreement.csv", "test_passes.csv"):
+        ours = client.download(answer, f"results/{name}")
+        assert (
+            ours
+            == (tmp_path / "results_of_command" / name).read_bytes()
+            == (tmp_path / "results" / name).read_bytes()
+        )
+    assert client.download(answer, "results/results.xlsx").startswith(b"PK")

@@ -71,6 +71,7 @@ def test_without_a_report_no_heavy_library_is_loaded(tmp_path):
     script = "import sys, typer; given = set(sys.modules)\n"  # typer 0.16 imports rich
     script += "from gaitee.cli.app import main\ntry: main()\nfinally: print(*set(sys.modules) - given)"
     command = [sys.executable, "-c", script, "analyze", "left.csv", "--no-report", "--out", tmp_path]
+    command += ["--mass", "70"]
     loaded = set(subprocess.run(command, capture_output=True, text=True, check=True).stdout.split())
     # numba itself imports the top of scipy.
     assert "numba" in loaded
@@ -81,6 +82,7 @@ def test_without_a_report_no_heavy_library_is_loaded(tmp_path):
         "scipy.stats",
         "scipy.spatial",
         "jinja2",
+        "openpyxl",
         "rich",
     }
 
