@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
+from gaitee.analysis.gait.sides import INDICES, ROLES, SIDES
 from gaitee.analysis.gait.summary import PARAMETERS
 from gaitee.report.study_tables import MEASURES
 from gaitee.report.text import UNKNOWN, mean_and_sd, number
@@ -14,13 +15,7 @@ Means: TypeAlias = Mapping[str, Mapping[str, Any]]
 
 # The parameters that are shown by side, and what their symmetry indices are called.
 BY_SIDE = {
-    "length_m": "length",
-    "stance_s": "stance_time",
-    "swing_s": "swing",
-    "stance_pct": "stance",
-    "step_time_s": "step_time",
-    "single_support_pct": "single_support",
-    "initial_double_support_pct": "initial_double_support",
+    **{name: index for index, name in INDICES.items()},
     **dict.fromkeys(("strike_angle_deg", "toe_off_angle_deg", "toe_clearance_m", "heel_clearance_m"), ""),
 }
 SOURCES = ("sensor", "settings", "carts")
@@ -65,7 +60,7 @@ def side_tables(groups: Mapping[str, Means]) -> dict[str, list[list[str]]]:
     tables = {}
     for group, own in groups.items():
         affected = "gait_cycle_s_affected_mean" in own
-        sides, index = (("affected", "unaffected"), "_affected") if affected else (("left", "right"), "")
+        sides, index = (ROLES, "_affected") if affected else (SIDES, "")
         rows = []
         for name, stem in BY_SIDE.items():
             measures = [f"gait_{name}_{side}_mean" for side in sides]

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from gaitee.analysis.bilateral.step_timing import STEP_COLUMNS, has_sound_steps
+from gaitee.analysis.gait.sides import side_name
 from gaitee.core.writing.atomic import read_back
 from gaitee.core.writing.folder import listed_in
 from gaitee.trial.columns import label_in, text_columns
@@ -46,6 +47,8 @@ def _labelled(kind: TableKind, walk: DoneWalk) -> pd.DataFrame:
     if kind.name == "strides" and "foot" not in table:
         added["foot"] = walk.summary["foot"] or ""
     table = table.assign(**added)
+    if walk.affected_side and "foot" in table:
+        table["foot_role"] = [side_name(foot, walk.affected_side) for foot in table["foot"]]
     first = pd.DataFrame({"subject": walk.subject, "folder": walk.folder.name}, index=table.index)
     return pd.concat([first, table, pd.DataFrame(_labels(kind, walk), index=table.index)], axis=1)
 

@@ -30,4 +30,7 @@ def agreement_table(scores: Scores) -> pd.DataFrame | None:
         for measure, score in (own or {}).items()
         if score["n"]
     ]
-    return pd.DataFrame(rows) if rows else None
+    if not rows:
+        return None
+    table = pd.DataFrame(rows)
+    return table.astype(dict.fromkeys(table.columns[table.isna().any()], float))

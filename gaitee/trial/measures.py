@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from gaitee.analysis.bilateral.step_timing import STEP_COLUMNS, has_sound_steps
+from gaitee.analysis.gait.sides import AFFECTED_RESULTS, SIDE_RESULTS, side_results
 from gaitee.analysis.gait.summary import GaitTotals
 from gaitee.analysis.gait.tables import GAIT_RESULTS, gait_results
 from gaitee.trial.result import TrialSummary
@@ -41,6 +42,8 @@ AGAINST_REFERENCE = {
 OPTIONAL = (
     *(column for columns in OF_PARTS.values() for column in columns),
     *AGAINST_REFERENCE,
+    *AFFECTED_RESULTS,
+    *(name for name in SIDE_RESULTS if name not in (*TOTALS, *DETAILS)),
 )
 NUMBERS = (*TOTALS, *DETAILS, *OPTIONAL)
 
@@ -63,11 +66,7 @@ def measures_of(
         found |= {column: (found[part] or {}).get(key) for column, key in columns.items()}
     against: Mapping[str, Any] = walk["reference"]["agreement"] if walk["reference"] else {}
     found |= {column: against.get(name, {}).get(score) for column, (name, score) in AGAINST_REFERENCE.items()}
-    found |= _gait(walk)
-    symmetry = walk["symmetry"] or {}
-    for stem, name in (("swing", "swing_s"), ("stance", "stance_pct"), ("step_time", "step_time_s")):
-        if name in symmetry and (name not in STEP_COLUMNS or has_sound_steps(walk)):
-            found[f"{stem}_symmetry_pct"] = symmetry[name]["index_pct"]
+    found |= _gait(walk) | side_results(walk, affected_side, walk["foot"])
     texts = {
         "program": scores.get("program", ""),
         "energy_model": walk["settings"]["model"],

@@ -1,12 +1,14 @@
 """A paper's main table comes out of a batch, with no script of one's own."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import gaitee
+from gaitee.report.study_means import means_by_group, side_tables
 from gaitee.study.aggregate import grouping
 from gaitee.study.sheet import read_sheet
 from gaitee.trial.columns import describe
@@ -75,6 +77,33 @@ def test_a_validation_study_by_condition(walk, tmp_path, cli, monkeypatch):
     assert (alone["offset_s"], alone["matched"]) == (pytest.approx(7), study.results["reference_matched"][0])
     refused = cli("analyze", "A.csv", "--reference", "B_shod.csv")
     assert refused.status == 2 and "B_shod.csv" in refused.err
+
+
+def test_a_study_of_patients_by_affected_side(walk, tmp_path, monkeypatch):
+    """All wore the same two sensors' recordings, so left minus right is one figure, and its sign cancels."""
+    monkeypatch.chdir(tmp_path)
+    for name, speed_km_h in (("a", 4), ("b", 4.1), ("only_right", 4)):
+        walk((20, speed_km_h, 0), rate_hz=100).save(f"{name}.csv")
+    Path("sheet.csv").write_text(
+        "subject,left,right,Affected side\n"
+        "A,a.csv,b.csv,left\nB,a.csv,b.csv,R\nC,a.csv,b.csv,lfet\nD,a.csv,b.csv,both\n"
+        "E,,only_right.csv,right\nF,a.csv,,left\n"
+    )
+    study = gaitee.batch("sheet.csv", "out", test="10mwt", **QUICK)
+    results = study.results.set_index("subject")
+    left_m, right_m = results.loc["A", ["gait_length_m_left_mean", "gait_length_m_right_mean"]]
+    assert left_m < right_m and list(results["gait_length_m_affected_mean"][:2]) == [left_m, right_m]
+    assert list(results["gait_length_m_affected_mean"].dropna().index) == ["A", "B", "E"]
+    overall = pd.read_csv("out/overall.csv").set_index("measure")
+    assert overall.loc["length_symmetry_affected_pct", ["mean", "n"]].tolist() == pytest.approx([0, 2])
+    assert overall.loc["test_speed_m_s", "mean"] == pytest.approx(4 / 3.6, rel=0.04)
+    affected = study.strides.query("foot_role == 'affected'").groupby("subject")["foot"].unique().map(list)
+    assert affected.to_dict() == {"A": ["left"], "B": ["right"], "E": ["right"]}
+    unread, unnamed = (each["message"] for each in study.summary["warnings"] if "affected" in each["code"])
+    assert '"lfet" for C_a' in unread and "D_a" not in unread and "of F_a were" in unnamed
+    (table,) = side_tables(means_by_group(study.tables["overall"], ())).values()
+    assert table[0][1:3] == ["Affected", "Unaffected"] and "Stride length (m)" in [row[0] for row in table]
+    assert_described(study)
 
 
 def test_columns_of_ones_own_keep_their_meaning_and_tests_are_not_mixed():
