@@ -18,12 +18,6 @@ CLEARANCE_M, RUNNING_CLEARANCE_M = 0.04, 0.12
 # The heel lands with this velocity, as a share of a speed of up to 2.2 m/s, and loses it in the impact.
 LANDING_VELOCITY = np.array([0.2, 0.0, -0.25])
 FASTEST_LANDING_M_S, APPROACH_S = 2.2, 0.06
-# A walker's toes are highest this share of the slap's time before the heel lands, 45 ms at 5 km/h.
-LEAD_SHARE = 0.45
-# The impact adds to the rate of that turn, by this many rad/s for each m/s of the speed.
-JOLT_RAD_M = 1.5
-# The leg brakes the heel until it lands, by this many stride lengths over the square of the swing's time.
-BRAKING = 1.0
 # In swing the foot also rolls and yaws by these angles, so that no sensor axis is spared.
 SWING_ROLL_RAD, SWING_YAW_RAD = 0.12, 0.1
 # A runner lands this far toe-up on the heel or toe-down on the forefoot, and rolls this fast in mid-stance.
@@ -55,7 +49,8 @@ def stride_time_s(speed_m_s: float, running: bool) -> float:
 def event_times(steps: Footfalls) -> Floats:
     """Heel-off, toe-off, heel strike and foot-flat, as four rows. A runner's heel rises from the start.
 
-    The foot is on the ground from heel strike to toe-off, as a force plate would time it.
+    The heel strike is the middle of the impact, and the toes bear on the ground until toe-off, as a force
+    plate would time them.
     """
     time_s = steps.end_s - steps.start_s
     speed = steps.length_m / time_s
@@ -86,10 +81,6 @@ def pose(steps: Footfalls, time_s: Floats, impact_s: float) -> tuple[Floats, Flo
     pitch = _through(_walking_knots(events, speed), time_s) if not running.all() else 0 * time_s
     if running.any():
         pitch = np.where(running, _through(_running_knots(steps, k, events, speed), time_s), pitch)
-    early_s = np.clip(strike - time_s, -1, 1)
-    softened_s = impact_s * np.logaddexp(0, early_s / impact_s)
-    approach_m = np.minimum(speed, FASTEST_LANDING_M_S) * softened_s * np.exp(-((early_s / APPROACH_S) ** 2))
-    pitch = pitch + JOLT_RAD_M * approach_m * ~running
     rocked = np.where((time_s < toe_off) | (time_s >= flat), np.tanh(pitch / ROCKER_RAD), 1 - across)
     sunk_m = TOES_M[0] * ROCKER_RAD * rocked * (running & (not steps.forefoot))
     pitch = pitch - old_slope - across * (new_slope - old_slope)
@@ -104,11 +95,11 @@ def pose(steps: Footfalls, time_s: Floats, impact_s: float) -> tuple[Floats, Flo
     landed = landing[k] + landed_on_toes[:, None] * (_about(1, -new_slope) @ TOES_M - attitude @ TOES_M)
     position = on_toes + across[:, None] * (landed - on_toes)
     position[:, 2] += np.where(running, RUNNING_CLEARANCE_M, CLEARANCE_M) * arch - sunk_m
-    # The braking ends within the impact, and not at once.
-    eased = (np.maximum(early_s, 0) ** 2 - softened_s**2) / (2 * (strike - toe_off) ** 2)
-    braked = BRAKING * ~running * (eased - _quintic(phase, (0, 0, 0), (0, 0, 1)))
-    position += braked[:, None] * (landing[k] - leaving)
-    return position - np.outer(approach_m, LANDING_VELOCITY), attitude
+    early_s = np.clip(strike - time_s, -1, 1)
+    approach_s = impact_s * np.logaddexp(0, early_s / impact_s) * np.exp(-((early_s / APPROACH_S) ** 2))
+    return position - (approach_s * np.minimum(speed, FASTEST_LANDING_M_S))[
+        :, None
+    ] * LANDING_VELOCITY, attitude
 
 
 def _walking_knots(events: Floats, speed: Floats) -> list[Knot]:
@@ -120,14 +111,12 @@ def _walking_knots(events: Floats, speed: Floats) -> list[Knot]:
     push_s, swing_s, slap_s, zero = toe_off - heel_off, strike - toe_off, flat - strike, 0 * speed
     rate, reverse_s = 1.3 * pushed / push_s, 0.07 * swing_s
     top = pushed + rate * reverse_s / 2
-    lead_s, gain = LEAD_SHARE * slap_s, 2.5 * raised / slap_s**2
     return [
         (heel_off, zero, zero, zero),
         (toe_off, pushed, rate, -0.8 * rate / reverse_s),
         (toe_off + reverse_s, top, zero, -0.8 * rate / reverse_s),
         (toe_off + 0.55 * swing_s, (top - raised) / 2, -1.4 * (top + raised) / swing_s, zero),
-        (strike - lead_s, -raised, zero, gain),
-        (strike, gain * lead_s**2 / 2 - raised, gain * lead_s, gain),
+        (strike, -raised, zero, 7 * raised / slap_s**2),
         (flat, zero, zero, zero),
     ]
 

@@ -42,7 +42,7 @@ def test_the_sds_of_speed_and_grade_are_those_of_strides_drawn_with_the_filters_
 
 
 def test_a_part_and_its_level_stretch_are_recorded_in_seconds(walk):
-    gentle = walk((30, 3.5, 3), ideal=True, offset_s=2).recording
+    gentle = walk((30, 3, 3), ideal=True, offset_s=2).recording
     summary = gaitee.analyze(gentle, level="all", start_s=0.5, end_s=20).summary
     assert [summary["settings"][key] for key in ("start_s", "end_s")] == [0.5, 20]
     assert summary["level"]["spans_s"] == [[0.5, 20]]

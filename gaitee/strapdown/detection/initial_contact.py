@@ -64,8 +64,9 @@ def _first_jolt(
         # A jolt counts for less the faster the foot travels, so that a scuff in the swing is no contact.
         slowed, step[i] = min(1 - forward[i] / (EVENTS.landing_speed_share * top_speed_m_s), 1.0), 0.0
         if slowed > 0:
-            lifted = bend(up, i, span) + _lever_m(angle, i + span) * bend(rate, i, span)
-            step[i] = slowed * (max(lifted, 0.0) + max(bend(forward, i, span), 0.0))
+            lifted = max(bend(up, i, span) + _lever_m(angle, i + span) * bend(rate, i, span), 0.0)
+            # A step forward without one upward is the leg's own, as it stops the foot in the air.
+            step[i] = slowed * (lifted + min(max(bend(forward, i, span), 0.0), EVENTS.grip_ratio * lifted))
             greatest = max(greatest, step[i])
     # The slap of the sole that follows can be the greater jolt.
     at = first
