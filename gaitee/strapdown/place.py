@@ -36,12 +36,9 @@ def with_place(strides: Strides) -> Strides:
     if count == 0:
         return strides
     # Where the foot points, as shares of the stride's direction and of that to its left.
-    ahead = np.einsum("ij,ij->i", strides.forward, long_axes(strides))
-    aside = -np.einsum("ij,ij->i", strides.forward, strides.pitch_axis)
-    plain = ~near_stairs(strides) & (ahead > math.cos(PLACE.furthest_aside_rad))
-
+    ahead, aside = _ahead(strides), -np.einsum("ij,ij->i", strides.forward, strides.pitch_axis)
     pushed_rad = -strides.pushed_angle_rad
-    telling = plain & (pushed_rad > PLACE.least_push_rad)
+    telling = _plain(strides, ahead) & (pushed_rad > PLACE.least_push_rad)
     if not telling.any():
         return strides
     telling &= pushed_rad >= PLACE.strong_share * quantile(pushed_rad[telling], PLACE.strong_quantile_share)
@@ -56,23 +53,45 @@ def with_place(strides: Strides) -> Strides:
         above_m = math.nan
     elif math.isnan(above_m):  # whatever turned so far about such a point was no shoe
         behind_m = math.nan
-    sole_m = _sole_m(strides, plain, behind_m, above_m)
-    return strides._replace(
-        behind_toe_m=np.full(count, behind_m),
-        above_toe_m=np.full(count, above_m),
-        sole_m=np.full(count, sole_m),
-    )
+    return strides._replace(behind_toe_m=np.full(count, behind_m), above_toe_m=np.full(count, above_m))
 
 
-def _sole_m(strides: Strides, plain: Bools, behind_m: float, above_m: float) -> float:
-    """From the sensor's height alone, because a landing heel still slides. A runner's sinks in too far."""
-    landing = plain & ~strides.running & (strides.strike_angle_rad > PLACE.least_strike_rad)
-    if 2 * np.count_nonzero(landing) < np.count_nonzero(plain & ~strides.running):
-        return math.nan
-    angle = strides.strike_angle_rad[landing]
-    above_m = CLEARANCE.usual_height_m if math.isnan(above_m) else above_m
-    raised_m = strides.struck_height_m[landing] + PLACE.heel_sunk_m + above_m * (1 - np.cos(angle))
-    return _shown(behind_m + raised_m / np.sin(angle), *SHOE_LENGTH_M)
+def with_sole(strides: Strides, false_rise_m: Floats | float) -> Strides:
+    """Of one block, whose place is known. From the sensor's height alone, because the heel still travels.
+
+    `false_rise_m` is the part of each stride's traced rise that is the sensor's error. A runner's heel is
+    still far from the ground when the toe is highest, so runs show nothing.
+    """
+    walked = _plain(strides, _ahead(strides)) & ~strides.running
+    rows = walked & (strides.strike_angle_rad > PLACE.least_strike_rad)
+    rows &= -strides.pushed_angle_rad > PLACE.least_push_rad
+    if 2 * np.count_nonzero(rows) <= np.count_nonzero(walked):
+        return strides
+
+    def hidden_m(moments: Floats, way_share: Floats | float) -> Floats:
+        """That error grows with time, but was taken for a slope, which grows with the way covered."""
+        return (false_rise_m * (way_share - (moments - strides.start) / (strides.end - strides.start)))[rows]
+
+    pushed_m = hidden_m(strides.toe_off, strides.pushed_forward_m / strides.horizontal_m)
+    behind_m = strides.behind_toe_m[rows] - pushed_m / np.sin(strides.pushed_angle_rad[rows])
+    angle = strides.strike_angle_rad[rows]
+    raised_m = strides.raised_height_m[rows] + hidden_m(strides.heel_strike, 1.0)
+    ahead_m = (raised_m + heights_m(strides)[rows] * (1 - np.cos(angle))) / np.sin(angle)
+    return strides._replace(sole_m=np.full(len(rows), _shown(behind_m + ahead_m, *SHOE_LENGTH_M)))
+
+
+def heights_m(strides: Strides) -> Floats:
+    """Of the sensor, and a usual one where the push-off is too weak to show it."""
+    return np.where(np.isnan(strides.above_toe_m), CLEARANCE.usual_height_m, strides.above_toe_m)
+
+
+def _ahead(strides: Strides) -> Floats:
+    """The cosine of the angle from where the foot points to where it goes."""
+    return np.einsum("ij,ij->i", strides.forward, long_axes(strides))
+
+
+def _plain(strides: Strides, ahead: Floats) -> Bools:
+    return ~near_stairs(strides) & (ahead > math.cos(PLACE.furthest_aside_rad))
 
 
 def _shown(each_m: Floats, least_m: float, most_m: float) -> float:
@@ -113,11 +132,11 @@ def places_worn(strides: Strides) -> list[Worn]:
     moves = 1 + np.flatnonzero(np.abs(np.diff(strides.behind_toe_m[known])) > PLACE.apart_m)
     worn = []
     for rows in np.split(known, moves) if len(known) else ():
-        heights_m = strides.above_toe_m[rows]
-        heights_m = heights_m[np.isfinite(heights_m)]
+        above_m = strides.above_toe_m[rows]
+        above_m = above_m[np.isfinite(above_m)]
         place: SensorPlace = {
             "behind_toe_m": quantile(strides.behind_toe_m[rows]),
-            "height_m": quantile(heights_m) if len(heights_m) else None,
+            "height_m": quantile(above_m) if len(above_m) else None,
         }
         worn.append(Worn(int(rows[0]), len(rows), place))
     return worn

@@ -49,7 +49,7 @@ class Strides(NamedTuple):
     pushed_forward_m: Floats
     pushed_left_m: Floats
     pushed_up_m: Floats
-    struck_height_m: Floats
+    raised_height_m: Floats
     behind_toe_m: Floats  # the sensor's place, which a block's strides share; NaN if they do not show it
     above_toe_m: Floats  # NaN also after a weak push-off, which shows only the other
     sole_m: Floats  # from the toe to where the heel lands, likewise shared; NaN unless the heel lands first

@@ -51,7 +51,7 @@ class Shapes(NamedTuple):
     pushed_forward_m: Floats
     pushed_left_m: Floats
     pushed_up_m: Floats
-    struck_height_m: Floats  # of the sensor at heel strike, above its foot-flat
+    raised_height_m: Floats  # of the sensor above its foot-flat, at the moment of the strike angle
 
 
 def new_trajectories(lengths: Ints, rate_hz: float) -> Trajectories:
@@ -74,7 +74,7 @@ def extend_trajectory(
 def measure_shapes(
     trajectories: Trajectories, gyr: Floats, rate_hz: float, pitch_axis: Floats, events: Floats
 ) -> Shapes:
-    """`events` holds each stride's toe-off and heel strike, in samples."""
+    """`events` holds each stride's toe-off, and when its toe is highest before the landing, in samples."""
     shapes = Shapes(*np.empty((len(Shapes._fields), len(trajectories.rows))))
     _measure_all(trajectories, gyr, rate_hz, pitch_axis.reshape(1, 3), np.ascontiguousarray(events), shapes)
     return shapes
@@ -92,16 +92,15 @@ def _measure_all(
         )
         out.toe_off_angle_rad[s] = _pitch(leaving, row(trajectories.up, first), row(axis, 0))
         out.strike_angle_rad[s] = _pitch(landing, row(trajectories.up, last), row(axis, 0))
-        pushed = _end_of_push(trajectories, s, events[s, 0], events[s, 1], row(axis, 0))
-        if pushed > events[s, 0]:
-            leaving = _up_at(trajectories, s, pushed, gyr, rate_hz)
+        tip_off = min(events[s, 0] + PLACE.tip_leaves_s * rate_hz, trajectories.sample[last])
+        pushed = _end_of_push(trajectories, s, tip_off, events[s, 1], row(axis, 0))
+        leaving = _up_at(trajectories, s, pushed, gyr, rate_hz)
         out.pushed_angle_rad[s] = _pitch(leaving, row(trajectories.up, first), row(axis, 0))
         out.pushed_forward_m[s], out.pushed_left_m[s], out.pushed_up_m[s] = _position_at(
             trajectories, s, pushed
         )
-        out.struck_height_m[s] = _height(
-            _position_at(trajectories, s, events[s, 1]), row(trajectories.position_m, last)
-        )
+        raised_m = _position_at(trajectories, s, events[s, 1])
+        out.raised_height_m[s] = _height(raised_m, row(trajectories.position_m, last))
         out.lift_m[s] = highest(
             trajectories, s, ZERO, 1.0, trajectories.sample[first], trajectories.sample[last]
         )[0]
@@ -145,7 +144,7 @@ def _pitch(up: Vector, flat_up: Vector, pitch_axis: Vector) -> float:
 
 @routine
 def _end_of_push(
-    trajectories: Trajectories, stride: int, toe_off: float, heel_strike: float, pitch_axis: Vector
+    trajectories: Trajectories, stride: int, toe_off: float, toes_up: float, pitch_axis: Vector
 ) -> float:
     """Toe-off, unless the foot has far to turn yet, as in running: then it is still rolling over its toes."""
     first, stop = trajectories.rows[stride, 0], trajectories.rows[stride, 1]
@@ -153,7 +152,7 @@ def _end_of_push(
     top, furthest = first, 0.0
     for j in range(first + 1, stop):
         down = -dot(row(trajectories.up, j), along)
-        if sample[j] < heel_strike and down > furthest:
+        if sample[j] < toes_up and down > furthest:
             top, furthest = j, down
     wanted = math.sin(min(PLACE.pushed_share * math.asin(min(furthest, 1.0)), PLACE.furthest_push_rad))
     before = 0.0
@@ -163,6 +162,18 @@ def _end_of_push(
             return max(toe_off, sample[j] - (sample[j] - sample[j - 1]) * (down - wanted) / (down - before))
         before = down
     return toe_off
+
+
+@routine
+def _summit(sample: Ints, node: int, values: Vector, since: float, until: float) -> tuple[float, float]:
+    """The moment and the value at which the parabola through a node and its neighbours is highest."""
+    before, middle, after = values
+    back, on = sample[node - 1] - sample[node], sample[node + 1] - sample[node]
+    bend = ((after - middle) / on - (before - middle) / back) / (on - back)
+    slope = (after - middle) / on - bend * on
+    step = -slope / (2 * bend) if bend < 0 else (on if after > before else back)
+    step = min(max(step, back, since - sample[node]), on, until - sample[node])
+    return sample[node] + step, middle + step * (slope + bend * step)
 
 
 @routine
@@ -190,7 +201,7 @@ def highest(
 ) -> tuple[float, int]:
     """The greatest height of a point of the shoe between two moments, and the node nearest to it.
 
-    With a `sign` of −1, the least. It lies on the parabola through that node and its neighbours.
+    With a `sign` of −1, the least.
     """
     sample, first, last = trajectories.sample, trajectories.rows[stride, 0], trajectories.rows[stride, 1] - 1
     if last - first < 2:
@@ -204,12 +215,7 @@ def highest(
     before = sign * _point_height(trajectories, first, last, top - 1, offset_m)
     peak = sign * _point_height(trajectories, first, last, top, offset_m)
     after = sign * _point_height(trajectories, first, last, top + 1, offset_m)
-    back, on = sample[top - 1] - sample[top], sample[top + 1] - sample[top]
-    bend = ((after - peak) / on - (before - peak) / back) / (on - back)
-    slope = (after - peak) / on - bend * on
-    step = -slope / (2 * bend) if bend < 0 else (on if after > before else back)
-    step = min(max(step, back, since - sample[top]), on, until - sample[top])
-    return sign * (peak + step * (slope + bend * step)), top
+    return sign * _summit(sample, top, (before, peak, after), since, until)[1], top
 
 
 def resample(trajectories: Trajectories, points: int) -> Floats:

@@ -9,14 +9,16 @@ import numpy as np
 from gaitee.core.arrays import Floats
 from gaitee.strapdown.numeric.jit import kernel
 from gaitee.strapdown.numeric.quaternions import add, dot, row
-from gaitee.strapdown.place import long_axes, near_stairs, quantile
+from gaitee.strapdown.place import heights_m, long_axes, near_stairs, quantile, with_sole
 from gaitee.strapdown.shoe.constants import CLEARANCE
 from gaitee.strapdown.strides import Strides
 from gaitee.strapdown.trajectory import Trajectories, highest
 
 
-def with_clearance(strides: Strides, trajectories: Trajectories) -> Strides:
-    """Of one block, whose place is known.
+def with_clearance(
+    strides: Strides, trajectories: Trajectories, false_rise_m: Floats | float = 0.0
+) -> Strides:
+    """Of one block, whose place is known. `false_rise_m` is the sensor's error in the trajectories' rise.
 
     A sole of length L has its heel at most `heel_base_m` + L `heel_sine` above the ground, so that a length
     can be given afterwards.
@@ -31,7 +33,7 @@ def with_clearance(strides: Strides, trajectories: Trajectories) -> Strides:
     toe_m[strides.running] = np.nan
     toe_m[toe_m < -CLEARANCE.highest_toe_spring_m] = np.nan
     spring_m = _toe_spring_m(toe_m[np.isfinite(toe_m)])
-    return strides._replace(
+    return with_sole(strides, false_rise_m)._replace(
         toe_spring_m=np.full(len(toe_m), spring_m),
         toe_clearance_m=np.maximum(toe_m + spring_m, 0.0),
         heel_base_m=heel_base_m,
@@ -66,8 +68,7 @@ def toe_and_heel(strides: Strides, sole_m: Floats, sensor_m: Floats, ups: Floats
 
 def _toe_offsets_m(strides: Strides, along: Floats) -> Floats:
     """From the sensor to the toe, in the sensor's axes."""
-    above_m = np.where(np.isnan(strides.above_toe_m), CLEARANCE.usual_height_m, strides.above_toe_m)
-    return strides.behind_toe_m[:, None] * along - above_m[:, None] * strides.up
+    return strides.behind_toe_m[:, None] * along - heights_m(strides)[:, None] * strides.up
 
 
 def _toe_spring_m(least_m: Floats) -> float:

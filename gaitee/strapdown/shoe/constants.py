@@ -8,6 +8,8 @@ from gaitee.strapdown.sources import RUNNING_SETS, chosen, physics
 class Place(NamedTuple):
     """Where the sensor sits, and how long the sole is: place.py and trajectory.py."""
 
+    # Toe-off is timed as the force ends. The unloaded tip of the shoe leaves this much later.
+    tip_leaves_s: float = chosen(0.007, "madlab", moves="all")
     # The push-off ends no sooner than the foot has turned this share of the furthest that it will. A walker's
     # toe-off comes later than that.
     pushed_share: float = chosen(0.93, RUNNING_SETS, moves="gym llio mti")
@@ -25,8 +27,6 @@ class Place(NamedTuple):
     furthest_aside_rad: float = chosen(1.05, moves="pyshoe")
     # With the toe less than 12° up, the landing is too flat to show the heel.
     least_strike_rad: float = chosen(0.21, moves="felius gym parkinson pyshoe")
-    # By the moment of its strike, a heel is about this much lower than it will be in foot-flat.
-    heel_sunk_m: float = chosen(0.005, "gym madlab", moves="all")
     # A length is shown if the strides' median is sure to within this.
     worst_error_m: float = chosen(0.02, moves="parkinson pyshoe")
     # Places further apart than this are two. Walking and running read one place less far apart.
