@@ -71,6 +71,7 @@ def test_a_length_that_the_landing_contradicts_is_not_used(level, stated_m):
     assert doubted.strides[COLUMNS].equals(unaided.strides[COLUMNS])
     (notice,) = shoe_notices("walk.csv", doubted.track.strides, stated_m)
     assert notice.code == "shoe_length_doubted" and "walk.csv" in notice.message
+    assert "shoe_length_doubted" in [each["code"] for each in doubted.summary["warnings"]]
     assert shoe_notices("walk.csv", doubted.track.strides, 0.2) == []
 
 

@@ -10,8 +10,8 @@ from gaitee.strapdown.strides import Strides
 
 # A heel is rounded and sinks in, so its landing shows a sole up to this much shorter than it is.
 MOST_SHORTER_M = 0.11
-# A heel that is still in the air when the toe is highest shows one up to this much longer.
-MOST_LONGER_M = 0.10
+# A heel that is still in the air when the toe is highest shows one up to this many times as long.
+MOST_LONGER = 1.5
 # A sensor on the back of the shoe lies up to this far behind the sole.
 OVERHANG_M = 0.05
 
@@ -49,7 +49,7 @@ def _contradiction(strides: Strides, stated_m: float) -> str:
     # A foot that is too weak to push off is put down from the air, and its landing is no evidence.
     found_m = _median(strides.sole_m[np.isfinite(strides.above_toe_m)])
     behind_m = _median(strides.behind_toe_m)
-    if found_m < stated_m - MOST_SHORTER_M or found_m > stated_m + MOST_LONGER_M:
+    if found_m < stated_m - MOST_SHORTER_M or found_m > MOST_LONGER * stated_m:
         return f"the heel lands {found_m:.2f} m behind the toe"
     if behind_m > stated_m + OVERHANG_M:
         return f"the sensor sits {behind_m:.2f} m behind the toe"
