@@ -151,7 +151,8 @@ def run_study(
 def _file_names(sheet: StudySheet, grouped_by: Sequence[str], extras: Extras) -> list[str]:
     given = {keyword for request in sheet.requests.values() for keyword in request.changed()}
     tables = [kind.file for kind in possible_tables(given) if kind.stacked]
-    return [RESULTS, SUMMARY, "groups.csv" if grouped_by else "overall.csv", *tables, *extras.names]
+    means = ["groups.csv" if grouped_by else "overall.csv", "stage_means.csv"]
+    return [RESULTS, SUMMARY, *means, "pooled_agreement.csv", *tables, *extras.names]
 
 
 def _with_earlier_folders(
