@@ -3,13 +3,14 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from gaitee.analysis.mobility.activity import choose_zone
 from gaitee.analysis.mobility.timed_tests import choose_test
 from gaitee.core import units
 from gaitee.core.errors import InputError, Notice
@@ -68,6 +69,12 @@ NO_COLUMNS = [
 ]
 # The settings by which two rows of one file may differ, for the names of their folders.
 TELLING = ("sensor", "start_s", "end_s", "test", "program", "model", "level")
+# These stay columns of the user's own too, and set their option only if this takes one of their cells.
+ALSO_OWN: dict[str, Callable[[str], object]] = {
+    "test": choose_test,
+    "time_zone": choose_zone,
+    "reference": re.compile(r'\.(csv|tsv|txt|dat|xlsx?|xml|gz|parquet|mat)"?$', re.IGNORECASE).search,
+}
 # What people type for an empty cell.
 NOTHING = {"", "-", "–", "—", "na", "n/a", "nan", kinds.NO_FILE}
 
@@ -108,8 +115,7 @@ def read_sheet(source: TableSource, defaults: Mapping[str, Any]) -> StudySheet:
     FILE.require(table)
     named = {each.name: column for each in SETTINGS if (column := each.find(table))}
     found = {name: column for name, column in named.items() if _sets(name, column, table)}
-    # The test stays a column of the user's too, since it makes groups.
-    taken = {column.name for name, column in found.items() if name != "test"}
+    taken = {column.name for name, column in found.items() if name not in ALSO_OWN}
     others = {each.name: table.verbatim(each) for each in table.headings if each.name not in taken}
 
     rows, settings, in_seconds = [], [], dict[str, Span]()
@@ -138,13 +144,12 @@ def read_sheet(source: TableSource, defaults: Mapping[str, Any]) -> StudySheet:
 
 def _sets(name: str, column: Column, table: Table) -> bool:
     """A column "model", "level", "start" or "test" may also hold a shoe, fitness, a time of day or "pre"."""
-    cells = [cell for cell in map(str.lower, table.text(column)) if cell not in NOTHING]
-    if not cells or units.key(column.name) not in ("model", "level", "start", "end", "test", "reference"):
+    written = [cell for cell in table.text(column) if cell.lower() not in NOTHING]
+    if written and name in ALSO_OWN:
+        return any(_fits(name, cell) for cell in written)
+    cells = list(map(str.lower, written))
+    if not cells or units.key(column.name) not in ("model", "level", "start", "end"):
         return True
-    if name == "test":
-        return any(map(_is_test, cells))
-    if name == "reference":
-        return any(re.search(r"[/\\]|\.[a-z]\w{1,3}$", cell) for cell in cells)
     if name == "model":
         return any(cell in EQUATIONS or cell in SHIPPED_MODELS or cell.endswith(".json") for cell in cells)
     if name == "level":
@@ -152,9 +157,9 @@ def _sets(name: str, column: Column, table: Table) -> bool:
     return any(re.fullmatch(r"\d+([.,]\d+)?( ?s| ?min)?", cell) for cell in cells)
 
 
-def _is_test(cell: str) -> bool:
+def _fits(name: str, cell: str) -> bool:
     try:
-        return bool(choose_test(cell))
+        return bool(ALSO_OWN[name](cell))
     except InputError:
         return False
 
@@ -175,6 +180,10 @@ def _near_misses(sheet: str, unused: Sequence[Column], found: Mapping[str, Colum
             )
         elif stem in ("test", "reference"):
             continue
+        elif option := next(
+            (each.name for each in absent if each.name in ALSO_OWN and each.among([column])), ""
+        ):
+            remedy = say("None of its cells is a value of {}.", mention(option))
         elif close := _closest(column, settings):
             remedy = f'If it is the setting "{close}", rename it.'
         else:

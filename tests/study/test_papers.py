@@ -107,9 +107,13 @@ def test_a_study_of_patients_by_affected_side(walk, tmp_path, monkeypatch):
 
 
 def test_columns_of_ones_own_keep_their_meaning_and_tests_are_not_mixed():
-    own = read_sheet(pd.DataFrame({"file": ["a", "b"], "Test": ["pre", "post"], "reference": "R-12"}), {})
+    own = read_sheet(
+        pd.DataFrame({"file": ["a", "b"], "Test": ["pre", "post"], "reference": "doi:10.1/x.y"}), {}
+    )
     assert [(row.request.test, row.request.reference) for row in own.rows] == [(None, None)] * 2
     assert not own.notices and list(own.rows[0].others) == ["Test", "reference"]
+    (unread,) = read_sheet(pd.DataFrame({"file": ["a"], "walk test": "2mtw"}), {}).notices
+    assert "None of its cells is a value of" in unread.message
     cells = {"file": list("abcd"), "test": ["2MWT", "10 m", "2MWT", "TUG"], "group": "x"}
     timed = read_sheet(pd.DataFrame(cells), {})
     assert "TUG" in timed.rows[3].request.message and grouping(timed, None) == ["group", "test"]
