@@ -7,7 +7,7 @@ import re
 import sys
 from collections.abc import Iterator
 from functools import cache
-from itertools import permutations
+from itertools import combinations
 
 import numpy as np
 import pairs
@@ -22,6 +22,8 @@ OPTOGAIT = pairs.FOLDER / "tripod" / "optogait.csv"
 SHOWN = ("length_m", "speed_m_s", "cycle_s", "stance_s", "swing_s")
 # What a walk's own strides give as a made reference, and how many of them a short one has.
 MADE, SHORT = ["heel_strike_s", "cycle_s", "length_m", "swing_s"], 15
+# Those forms are tried on the walks that are next in the list, which are mostly the same person's.
+NEAR_IN_LIST = 3
 
 
 @cache
@@ -69,36 +71,43 @@ def parts() -> None:
     show("Parts of the walkway's table", ["Sensors", "Steps", "Parts", "Placed", "Misplaced"], rows)
 
 
-def single_feet() -> Iterator[tuple[str, str, gaitee.Analysis]]:
-    """Each foot's walk, its side and its analysis. The two places on tripod's shoes are one walk."""
+def single_feet() -> Iterator[tuple[str, gaitee.Analysis]]:
+    """Each foot's walk and its analysis. The two places on tripod's shoes are one walk."""
     for name in pairs.names():
         if name != "tripod/heel":
-            yield from ((name, side, each) for side, each in zip(pairs.SIDES, feet(name), strict=True))
+            yield from ((name, each) for each in feet(name))
     for name in walks.index().index:
-        yield re.sub("_?(left|right|_[lr]$)", "", name), name, walks.analysed(name)
+        yield re.sub("_?(left|right|_[lr]$)", "", name), walks.analysed(name)
+
+
+def one_set(walk: str, other: str) -> bool:
+    return walk.split("/")[0] == other.split("/")[0]
 
 
 def strangers() -> None:
     """Each walk's strides as the reference of the others of its set: one course, and often one person."""
-    everyone = [each for each in single_feet() if each[2].strides["cycle_s"].count() > 5]
+    everyone = [each for each in single_feet() if each[1].strides["cycle_s"].count() > 5]
     taken: dict[str, list[bool]] = {}
-    for (walk, _, result), (other, _, source) in permutations(everyone, 2):
-        if walk.split("/")[0] == other.split("/")[0]:
-            strides, kind = source.strides[MADE], "The other foot" if walk == other else "Another walk"
-            forms = {
-                "whole": strides,
-                f"{SHORT} strides": strides[:SHORT],
-                "durations only": strides[MADE[1:]],
-            }
-            for form, reference in forms.items():
-                taken.setdefault(f"{kind}, {form}", []).append(attempt(result, reference) is not None)
-    for walk, other in permutations(pairs.names(), 2):
-        if not (walk.startswith("tripod") and other.startswith("tripod")):
+
+    def record(kind: str, result: gaitee.Analysis, forms: dict[str, pd.DataFrame]) -> None:
+        for form, reference in forms.items():
+            taken.setdefault(f"{kind}, {form}", []).append(attempt(result, reference) is not None)
+
+    for (first, (walk, result)), (second, (other, source)) in combinations(enumerate(everyone), 2):
+        if one_set(walk, other):
+            strides = source.strides[MADE]
+            forms = {"whole": strides}
+            if second - first <= NEAR_IN_LIST:
+                forms |= {f"{SHORT} strides": strides[:SHORT], "durations only": strides[MADE[1:]]}
+            record("The other foot" if walk == other else "Another walk", result, forms)
+    for walk, other in combinations(pairs.names(), 2):
+        if one_set(walk, other) and not walk.startswith("tripod"):
             strides = both(other).strides[["foot", *MADE]]
-            for form, reference in {"whole": strides, f"{SHORT} strides": strides[: 2 * SHORT]}.items():
-                taken.setdefault(f"Another walk, two feet, {form}", []).append(
-                    bool(attempt(both(walk), reference))
-                )
+            record(
+                "Another walk, two feet",
+                both(walk),
+                {"whole": strides, f"{SHORT} strides": strides[: 2 * SHORT]},
+            )
     rows = [[kind, len(each), sum(each)] for kind, each in sorted(taken.items())]
     show("References that are not the sensor's", ["Reference", "Tried", "Accepted"], rows)
 

@@ -17,7 +17,7 @@ from gaitee.core.units import key
 from gaitee.files import columns
 from gaitee.files.columns import Variable
 from gaitee.files.imu.channels import foot_of
-from gaitee.files.tables.cells import is_missing
+from gaitee.files.tables.cells import is_missing, is_value
 from gaitee.files.tables.header import Column
 from gaitee.files.tables.sheet import listed, quoted
 from gaitee.files.tables.table import Table, TableSource, read_table
@@ -31,12 +31,14 @@ DURATIONS = ("cycle_s", "stride_time_s", "step_time_s")
 UNSORTED_SHARE = 1 / 3
 
 # OptoGait states no units. Its other names are plain enough for the vocabulary.
-_OPTOGAIT = {"Speed": "m/s", "Step": "cm", "Stride": "cm", "Split": "s"}
-_OPTOGAIT_MARKS = {"TContact", "TStep", "TStance", "StrideTime\\Cycle", "Split"}
+_OPTOGAIT = {"speed": "m/s", "step": "cm", "stride": "cm", "split": "s"}
+_OPTOGAIT_MARKS = {"tcontact", "tstep", "tstance", "stridetimecycle", "split"}
 _OTHER_SIDES = {"gauche": "left", "g": "left", "droite": "right", "droit": "right", "d": "right"}
 _SIDE_IN_NAME = re.compile(r"(?i:left|right|links|rechts)|(?<![A-Za-z])[LRlr](?![A-Za-z])|^[LR](?=HS|TO|IC)")
 # Without a unit, a duration or a length is in the first of these in which its median is possible.
 _BARE = {units.TIME: ("s", "ms"), units.LENGTH: ("m", "cm", "mm")}
+# A larger share of rows without a side is no slip of the hand.
+_MOST_WITHOUT_SIDE = 0.2
 # The usual time from one row to the next: from a sprinter's step to the slowest gait cycle.
 _ROW_S = (0.15, 10.0)
 
@@ -56,6 +58,7 @@ class StrideTable(NamedTuple):
 def read_stride_table(source: TableSource) -> StrideTable:
     table = read_table(source, expect=columns.names(columns.FOOT, columns.TOE_OFF, *CLOCKS, *MEASURES))
     foot = _feet(table)
+    notices = [*table.notices, *_without_side(table, foot)]
     parts, headers, clock = [], dict[str, str](), ""
     for side, offered in _by_side(table).items():
         # Rows without a side are triggers, means and notes.
@@ -85,7 +88,7 @@ def read_stride_table(source: TableSource) -> StrideTable:
             f"{table.name} has no times of strides or steps. Its columns are {listed(table.columns)}; "
             "it needs a row for each, with heel_strike_s, cycle_s or step_time_s."
         )
-    return StrideTable(table.name, rows, clock, headers, [*table.notices, *_drop_impossible(table, rows)])
+    return StrideTable(table.name, rows, clock, headers, [*notices, *_drop_impossible(table, rows)])
 
 
 def _feet(table: Table) -> np.ndarray:
@@ -106,11 +109,26 @@ def _feet(table: Table) -> np.ndarray:
     return np.full(len(table), "", dtype=object)
 
 
+def _without_side(table: Table, foot: np.ndarray) -> list[Notice]:
+    """Tells of rows among the strides that are as full of values as those, but name no foot."""
+    sided = foot != ""
+    if not sided.any():
+        return []
+    values = np.sum([list(map(is_value, table.text(column))) for column in table.headings], axis=0)
+    lost = ~sided & (np.cumsum(sided) > 0) & (values >= np.median(values[sided]))
+    if not lost.any():
+        return []
+    cause = f"{table.where(int(lost.argmax()))} names no foot, as {lost.sum()} of {len(table)} rows do not."
+    if lost.mean() > _MOST_WITHOUT_SIDE:
+        raise InputError(f"{cause} Write left or right in every row.")
+    return [Notice("reference_left_out", f"{cause} They are left out; write left or right in each.")]
+
+
 def _by_side(table: Table) -> dict[str, list[Column]]:
     """The columns of each foot, under names without the side, if the feet stand side by side."""
     offered = list(table.headings)
-    if _OPTOGAIT_MARKS & set(table.columns):
-        offered = [replace(each, unit=each.unit or _OPTOGAIT.get(each.name, "")) for each in offered]
+    if _OPTOGAIT_MARKS & set(map(key, table.columns)):
+        offered = [replace(each, unit=each.unit or _OPTOGAIT.get(key(each.name), "")) for each in offered]
     sides: dict[str, list[Column]] = {}
     for column in offered:
         marks = _SIDE_IN_NAME.findall(column.name)

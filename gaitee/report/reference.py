@@ -69,16 +69,14 @@ def reference_section(compared: StrideComparison) -> dict[str, Any]:
 
 
 def pooled_reference_section(pooled: PooledReference) -> dict[str, Any]:
-    rows = [
-        [
-            *pooled_row(_label(name), score, COMPARED[name].decimals),
-            number(score["icc"], 2),
-            _with_interval(score["icc_means"], score["icc_means_low"], score["icc_means_high"]),
-        ]
-        for name, score in pooled["agreement"].items()
-        if score["n"]
-    ]
-    return {**pooled, "scores": rows, "fewest": FEWEST_PAIRS}
+    scores, spreads = [], []
+    for name, score in pooled["agreement"].items():
+        if score["n"]:
+            *errors, within, between = pooled_row(_label(name), score, COMPARED[name].decimals)
+            of_means = _with_interval(score["icc_means"], score["icc_means_low"], score["icc_means_high"])
+            scores.append(errors)
+            spreads.append([errors[0], within, between, number(score["icc"], 2), of_means])
+    return {**pooled, "scores": scores, "spreads": spreads, "fewest": FEWEST_PAIRS}
 
 
 def _score_rows(strides: pd.DataFrame, scores: Mapping[str, StrideAgreement]) -> list[list[str]]:

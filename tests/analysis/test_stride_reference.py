@@ -227,6 +227,7 @@ def test_values_that_cannot_be_a_stride_s_are_left_out(result, cycles):
     ("reference", "complaint"),
     [
         ({"parameter": ["length_m"], "mean": [1.3]}, "no times of strides"),
+        ({"side": ["Left", "", "", "Right", "", ""], "cycle_s": [1.1] * 6}, "row 2 names no foot"),
         ({"time_s": np.arange(100) / 100}, "no step or stride"),
         ({"heel_strike_s": np.arange(60) * 1.15}, "too few, too regular"),
         ({"heel_strike_s": np.arange(60) * 3.0}, "another walk than"),
@@ -282,6 +283,11 @@ def test_a_real_optical_walkway(real):
     scores = summary["steady_agreement"]
     assert abs(scores["length_m"]["bias"]) < 0.04 and scores["length_m"]["rmse"] < 0.06
     assert abs(scores["cycle_s"]["bias"]) < 0.001 and scores["cycle_s"]["rmse"] < 0.025
+
+
+def test_the_reference_shows_that_a_stated_clock_is_not_shared(real):
+    stated = gaitee.combine_feet(*real.feet("tripod/instep"), shared_clock=True)
+    assert "reference_clock" in codes(compare_strides(stated, real.OPTOGAIT))
 
 
 def test_real_motion_capture(real, shared):

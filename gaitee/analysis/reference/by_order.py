@@ -9,7 +9,14 @@ import pandas as pd
 
 from gaitee.analysis.reference import rhythm
 from gaitee.analysis.reference.cycles import SKIPPED_CYCLES
-from gaitee.analysis.reference.pairing import Gait, Pairing, evidences, same_strides, spread_sd
+from gaitee.analysis.reference.pairing import (
+    CLEAR_CORRELATION,
+    Gait,
+    Pairing,
+    evidences,
+    same_strides,
+    spread_sd,
+)
 from gaitee.core.arrays import Bools, Floats, Ints
 from gaitee.core.statistics import scatter_sd
 
@@ -19,10 +26,9 @@ MOVES = np.array([0.003, 0.94, 0.035, 0.012])
 LEAP = 1 - MOVES.sum()
 # A pair that is less likely than this is not compared.
 SURE = 0.9
-# A warning is due if more than this share is left out for that, or if rows are missing and the cycles
-# correlate by less than this. At 0.5, a real walkway with 7 % of its rows missing had 12 % of its pairs
-# wrong.
-UNSURE_SHARE, CLEAR_CORRELATION = 0.1, 0.7
+# A warning is due if more than this share is left out for that, or if rows are missing and the cycles are
+# noisy. A real walkway's correlated by 0.5, and with 7 % of its rows missing 12 % of its pairs were wrong.
+UNSURE_SHARE = 0.1
 # The differences between the systems are estimated, and the rows placed anew, this many times.
 ROUNDS = 3
 # They are taken as no smaller than this share of the strides' own scatter.

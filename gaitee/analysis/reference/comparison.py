@@ -1,6 +1,5 @@
 """A walk's strides beside those of the lab's own reference, and how well they agree."""
 
-from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Literal, TypedDict
@@ -13,6 +12,7 @@ from gaitee.analysis.gait.summary import PARAMETERS, Parameter, by_gait_cycle
 from gaitee.analysis.gait.tables import Staged, by_foot
 from gaitee.analysis.reference import rhythm
 from gaitee.analysis.reference.cycles import Cycles, completed, gait_cycles
+from gaitee.analysis.reference.doubts import doubts
 from gaitee.analysis.reference.placement import Placed, place, search, strength
 from gaitee.analysis.reference.unmatched import own_rows, unmatched_strides
 from gaitee.analysis.result import Analysis
@@ -41,8 +41,6 @@ OTHER_READING = 3.0
 FLATS_LEAD = 1.3
 # A length or a time that is this many times the sensor's, or its inverse, is a step's or in another unit.
 UNLIKE_RATIO, OF_KNOWN_SIZE = 1.6, ("length_m", "speed_m_s", "cadence_steps_min", "stance_s", "swing_s")
-# Clocks that differ by more move a stride time by 3 ms, which is no longer negligible beside its error.
-NOTABLE_DRIFT = 0.003
 
 
 class StrideAgreement(Agreement, Intraclass):
@@ -102,11 +100,11 @@ def compare_strides(
         result: What `analyze`, `combine_feet` or `validate` returned.
         reference: A file or a DataFrame with a row for each stride, step or gait event.
         offset_s: When the reference's clock read zero, in s of the recording, to within a quarter of a
-        stride.     By default it is found.
+            stride. By default it is found.
     """
     analysis = result if isinstance(result, Analysis) else getattr(result, "analysis", None)
     if not isinstance(analysis, Analysis):
-        raise InputError(f"A {type(result).__name__} has no strides to compare. Give what analyze returned.")
+        raise InputError(f"There are no strides in this {type(result).__name__}. Give what analyze returned.")
     if not (offset_s is None or (isinstance(offset_s, Real) and np.isfinite(float(offset_s)))):
         raise InputError(say("Give {reference_offset_s} as a number of seconds."))
     table, walk = read_stride_table(reference), analysis.recording.name
@@ -116,33 +114,8 @@ def compare_strides(
         )
     feet, cycles, placed = _placed(analysis.whole, table, offset_s)
 
-    pairs, unmatched, matches = [], [], list[FootMatch]()
-    listed = by_foot(analysis, analysis.strides)
-    for foot, each in placed.items():
-        strides, pairing = feet[foot], each.pairing
-        shown = (
-            strides["heel_strike_s"].isin(listed[foot]["heel_strike_s"] if foot in listed else []).to_numpy()
-        )
-        rows = own_rows(cycles.rows.loc[each.rows], pairing)
-        side = foot if foot in ("left", "right") else rows["foot"].iloc[0] or foot
-        left_over = unmatched_strides(analysis, foot, strides, shown, rows).assign(foot=side)
-        rows = rows[(rows["stride"] >= 0) & ~rows["unsure"] & shown[rows["stride"]]]
-        own = strides.iloc[rows["stride"]].set_axis(rows.index).assign(foot=side)
-        pairs.append(
-            own.assign(reference_heel_strike_s=rows["placed_s"] if pairing.drift is not None else np.nan)
-        )
-        unmatched.append(left_over)
-        matches.append(
-            {
-                "foot": side,
-                "offset_s": float(pairing.offset_s),
-                "drift_ppm": None if pairing.drift is None else 1e6 * pairing.drift,
-                "timing_sd_s": pairing.timing_sd_s,
-                "matched": len(own),
-                "missed": int(np.sum(left_over["status"] == "missed")),
-                "extra": int(np.sum(left_over["status"] == "extra")),
-            }
-        )
+    of_feet = (_of_foot(analysis, foot, feet[foot], cycles, each) for foot, each in placed.items())
+    pairs, unmatched, matches = zip(*of_feet, strict=True)
     if not any(map(len, pairs)):
         raise InputError(
             f"{table.name} has no stride within the part of {walk} that was analysed. "
@@ -151,7 +124,11 @@ def compare_strides(
 
     sensor = pd.concat([each for each in pairs if len(each)])
     strides, names, unlike = _side_by_side(sensor, cycles, table, has_sound_steps(analysis.summary))
-    notices = [*table.notices, *unlike, *_doubts(table.name, feet, cycles, placed)]
+    notices = [
+        *table.notices,
+        *unlike,
+        *doubts(table.name, list(feet), cycles, placed, "step_time_s" in names),
+    ]
     summary: ReferenceSummary = {
         "reference": table.name,
         "offset_s": float(np.mean([each["offset_s"] for each in matches])),
@@ -159,7 +136,7 @@ def compare_strides(
         "matched": len(strides),
         "missed": sum(each["missed"] for each in matches),
         "extra": sum(each["extra"] for each in matches),
-        "feet": matches,
+        "feet": list(matches),
         "agreement": {name: _agreement(strides, name) for name in names},
         "steady_agreement": {name: _agreement(strides[strides["steady"]], name) for name in names},
         "columns": {name: table.headers[name] for name in names if name in table.headers},
@@ -193,6 +170,30 @@ def _placed(
     )
     placed = place(choices, cycles, table.name, whole.recording.name, offset_s)
     return feet, cycles._replace(between_flats=between_flats), placed
+
+
+def _of_foot(
+    analysis: Analysis, foot: str, strides: pd.DataFrame, cycles: Cycles, placed: Placed
+) -> tuple[pd.DataFrame, pd.DataFrame, FootMatch]:
+    """In the analysed part: the matched `strides` under their rows' labels, the rest, and the counts."""
+    pairing, listed = placed.pairing, by_foot(analysis, analysis.strides).get(foot, strides[:0])
+    shown = strides["heel_strike_s"].isin(listed["heel_strike_s"]).to_numpy()
+    rows = own_rows(cycles.rows.loc[placed.rows], pairing)
+    side = foot if foot in ("left", "right") else rows["foot"].iloc[0] or foot
+    left_over = unmatched_strides(analysis, foot, strides, shown, rows).assign(foot=side)
+    rows = rows[(rows["stride"] >= 0) & ~rows["unsure"] & shown[rows["stride"]]]
+    pairs = strides.iloc[rows["stride"]].set_axis(rows.index)
+    struck_s = np.nan if pairing.drift is None else rows["placed_s"]
+    match: FootMatch = {
+        "foot": side,
+        "offset_s": float(pairing.offset_s),
+        "drift_ppm": None if pairing.drift is None else 1e6 * pairing.drift,
+        "timing_sd_s": pairing.timing_sd_s,
+        "matched": len(pairs),
+        "missed": int(np.sum(left_over["status"] == "missed")),
+        "extra": int(np.sum(left_over["status"] == "extra")),
+    }
+    return pairs.assign(foot=side, reference_heel_strike_s=struck_s), left_over, match
 
 
 def _side_by_side(
@@ -254,47 +255,3 @@ def _side_by_side(
 def _agreement(strides: pd.DataFrame, name: str) -> StrideAgreement:
     measured, reference = strides[name], strides[f"reference_{name}"]
     return {**agreement(measured, reference), **intraclass(measured, reference)}
-
-
-def _doubts(
-    name: str, feet: Mapping[str, pd.DataFrame], cycles: Cycles, placed: Mapping[str, Placed]
-) -> Iterator[Notice]:
-    if not all(each.confirmed for each in placed.values()):
-        yield Notice(
-            "reference_unverified",
-            f"{name}: its strides are too few or too regular for their rhythm to confirm the offset. "
-            + say("They are paired {by reference_offset_s} alone, so make sure that it is right."),
-        )
-    sides = {foot: cycles.rows.loc[each.rows[0], "foot"] for foot, each in placed.items()}
-    if swapped := [foot for foot, side in sides.items() if {foot, side} == {"left", "right"}]:
-        yield Notice(
-            "reference_sides_swapped",
-            f"The {swapped[0]} sensor's strides are those that {name} lists as {sides[swapped[0]]}, and are "
-            "compared with those. Check on which shoe each sensor was.",
-        )
-    if len(placed) < min(len(feet), cycles.rows["chain"].nunique()):
-        lost = next(foot for foot in feet if foot not in placed)
-        yield Notice(
-            "reference_left_out",
-            f"The {lost} foot's strides were not found in {name}, so only the other foot is compared. Check "
-            "that its recording is of this walk.",
-        )
-    pairings = [each.pairing for each in placed.values()]
-    if any(each.blurred for each in pairings):
-        yield Notice(
-            "reference_unverified",
-            f"{name}: without one running clock, the order of its rows leaves some pairs in doubt. The least "
-            "sure are left out, and others may be one stride off. Give each row's time as heel_strike_s.",
-        )
-    if cycles.clocked and any(each.drift is None for each in pairings):
-        yield Notice(
-            "reference_clock",
-            f"{name}: its clock jumps against the sensor's, so the strides are paired by their order and "
-            "rhythm. Check whether either recording was paused, or lost samples.",
-        )
-    if (drift := max(abs(each.drift or 0.0) for each in pairings)) > NOTABLE_DRIFT:
-        yield Notice(
-            "reference_clock",
-            f"{name}: its clock and the sensor's differ in rate by {100 * drift:.1f} %, which enters the "
-            "bias of every time. Check the sample rate of both.",
-        )

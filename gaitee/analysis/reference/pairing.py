@@ -23,6 +23,8 @@ CLOSE_SCATTERS = 0.45
 # Two good systems agree on a heel strike to this share of a cycle, as an SD.
 CLOSE_CYCLES = 0.015
 
+# Cycles that correlate by this much, over this many strides, are plainly the same ones.
+CLEAR_CORRELATION, STRETCH_STRIDES = 0.7, 20
 # In correlation. The same foot of real recordings came to 0.02 at most, and the other to 0.1 and more,
 # mostly.
 OTHER_FOOT_LEAD = 0.06
@@ -126,6 +128,15 @@ def evidences(sensor: Gait, reference: Gait, stride: Ints, timing_sd_s: float | 
             found.append(max(best - np.log(len(readings)), 0.0))
             told.append(rhythm.variation(own))
     return found
+
+
+def agrees_throughout(sensor: Gait, reference: Gait, stride: Ints) -> bool:
+    """Whether the cycles plainly vary together in every stretch of the reference."""
+    paired_s = np.where(stride >= 0, sensor.cycle_s[stride], np.nan)
+    stretches = np.array_split(np.arange(len(stride)), max(len(stride) // STRETCH_STRIDES, 1))
+    return all(
+        rhythm.correlation(paired_s[rows], reference.cycle_s[rows]) > CLEAR_CORRELATION for rows in stretches
+    )
 
 
 def is_other_foot(sensor: Gait, reference: Gait, stride: Ints) -> bool:

@@ -11,7 +11,15 @@ from gaitee.analysis.reference import rhythm
 from gaitee.analysis.reference.by_clock import likely_offsets, pair_at
 from gaitee.analysis.reference.by_order import MOST_CELLS, pair_in_order
 from gaitee.analysis.reference.cycles import Cycles
-from gaitee.analysis.reference.pairing import CLOSE_CYCLES, SAME_CYCLES, Gait, Pairing, is_other_foot, nearest
+from gaitee.analysis.reference.pairing import (
+    CLOSE_CYCLES,
+    SAME_CYCLES,
+    Gait,
+    Pairing,
+    agrees_throughout,
+    is_other_foot,
+    nearest,
+)
 from gaitee.core.errors import InputError
 from gaitee.core.messages import say
 from gaitee.core.statistics import scatter_sd
@@ -183,7 +191,8 @@ def _searched(sensor: Gait, rows: pd.DataFrame, cycles: Cycles) -> _FootSearch:
         # Durations add up to a clock only if none is missing, and their errors cancel.
         tried = [each for each in tried if (each.timing_sd_s or 0.0) < CLOSE_CYCLES * sensor.usual_s]
     result = _FootSearch(sensor, reference, rows.index, cycles.clocked and rows["chain"].nunique() > 1, tried)
-    if result.of_steps or len(rows) * len(sensor.time_s) > MOST_CELLS:
+    settled = cycles.clocked and result.best and agrees_throughout(sensor, reference, result.best.stride)
+    if settled or result.of_steps or len(rows) * len(sensor.time_s) > MOST_CELLS:
         return result
     # A clock that jumps by a whole stride still pairs every stride, but from there on with its neighbour.
     in_order = pair_in_order(sensor, reference)
