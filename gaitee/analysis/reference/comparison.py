@@ -36,8 +36,7 @@ COMPARED = PARAMETERS | {
 TWOFOLD = ("cadence_steps_min", "speed_m_s", "stance_pct")
 # The less likely reading of a column is taken if it has this much more evidence, which is 20 to 1.
 OTHER_READING = 3.0
-# A reference's borders are taken for foot-flats if they fit those this many times as well as the heel
-# strikes.
+# A reference's borders are foot-flats if they fit those this many times as well as the heel strikes.
 FLATS_LEAD = 1.3
 # A length or a time that is this many times the sensor's, or its inverse, is a step's or in another unit.
 UNLIKE_RATIO, OF_KNOWN_SIZE = 1.6, ("length_m", "speed_m_s", "cadence_steps_min", "stance_s", "swing_s")

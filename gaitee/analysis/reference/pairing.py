@@ -25,8 +25,7 @@ CLOSE_CYCLES = 0.015
 
 # Cycles that correlate by this much, over this many strides, are plainly the same ones.
 CLEAR_CORRELATION, STRETCH_STRIDES = 0.7, 20
-# In correlation. The same foot of real recordings came to 0.02 at most, and the other to 0.1 and more,
-# mostly.
+# In correlation. In real recordings the same foot came to 0.02 at most, and the other mostly to 0.1.
 OTHER_FOOT_LEAD = 0.06
 
 

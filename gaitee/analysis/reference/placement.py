@@ -24,8 +24,7 @@ from gaitee.core.errors import InputError
 from gaitee.core.messages import say
 from gaitee.core.statistics import scatter_sd
 
-# Beyond ln of the number of offsets that were tried. scripts/benchmark_reference.py prints what other walks
-# reach.
+# Beyond ln of the number of offsets that were tried: a chance of 1 in 8,000 that another walk passes.
 NEEDED_EVIDENCE = 9.0
 # The best offset must be this far ahead of any other.
 LEAD_EVIDENCE = 4.0
