@@ -1,4 +1,4 @@
-"""Gait parameters against motion capture, beside gaitmap. Prints Markdown."""
+"""Gait parameters against force and motion capture, beside gaitmap. Prints Markdown."""
 
 import argparse
 import json
@@ -7,9 +7,12 @@ import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+import benchmark_clearance
 import dev
+import force_truth
 import gait_truth as truth
 import numpy as np
+import pairs
 import pandas as pd
 import walks
 from tables import show
@@ -40,6 +43,13 @@ BY_POSITION = {
 }
 TRACKED = ("pyshoe", "ucr")
 SHUFFLE_M = 0.4
+BY_INSOLE = {
+    "heel_strike_s": ("Heel strike (ms)", 1000),
+    "toe_off_s": ("Toe-off (ms)", 1000),
+    "stance_pct": ("Stance (percentage points)", 1),
+}
+# The reference of rehab is the mean over so many contacts of each foot.
+VICON_CONTACTS = 50
 
 
 def by_gaitee(names: Sequence[str]) -> Tables:
@@ -75,12 +85,63 @@ def score(errors: pd.Series) -> str:
     return f"{mae(errors):.1f} ({bias(errors):+.1f}; {errors.count()})" if errors.count() else "not given"
 
 
+def against_the_plate(methods: Mapping[str, Tables]) -> None:
+    plate, rows = force_truth.plate(), []
+    for name in pairs.names("tripod"):
+        place = name.split("/")[1]
+        feet = [
+            [force_truth.on_the_steady_belt(tables[f"{name}_{side}"]) for side in pairs.SIDES]
+            for tables in methods.values()
+        ]
+        stances = np.array([[force_truth.stance_pct(strides) for strides in each] for each in feet])
+        for side, measured in zip(pairs.SIDES, stances.T, strict=True):
+            rows.append([place, f"Stance, {side} (%)", plate["mean"]["stance_pct", side], *measured])
+        true_pct = plate["mean"]["double_support_pct", "both"]
+        rows.append([place, "Double support (%)", true_pct, *(stances.sum(axis=1) - 100)])
+        sds_s = [np.sqrt(np.mean([strides["cycle_s"].var() for strides in each])) for each in feet]
+        rows.append(
+            [place, "SD of the cycle (ms)", *(1000 * np.array([plate["sd"]["cycle_s", "both"], *sds_s]))]
+        )
+    cells = [[*row[:2], *(f"{value:.1f}" for value in row[2:])] for row in rows]
+    show("Against tripod's pressure plate (real)", ["Sensor", "Parameter", "Plate", *methods], cells)
+
+
+def against_the_insoles(methods: Mapping[str, Tables]) -> None:
+    rows = []
+    for pace in ("slow", "normal", "fast"):
+        name = f"insole/{pace}"
+        errors = [
+            pd.concat(force_truth.insole_errors(name, side, tables[f"{name}_{side}"]) for side in pairs.SIDES)
+            for tables in methods.values()
+        ]
+        rows += [
+            [pace, label, *(score(factor * each[column]) for each in errors)]
+            for column, (label, factor) in BY_INSOLE.items()
+        ]
+    show("Against the insoles' force (real): MAE (bias; strides)", ["Pace", "Parameter", *methods], rows)
+
+
+def strike_angle_errors_deg(tables: Tables) -> pd.Series:
+    """Of each trial of rehab, against Vicon."""
+    true = pd.read_csv(pairs.FOLDER / "rehab/index.csv", index_col="file")["strike_angle_deg"]
+    errors = {}
+    for name in pairs.names("rehab"):
+        angles = pd.concat(
+            tables[f"{name}_{side}"].get("strike_angle_deg", pd.Series(dtype=float))[:VICON_CONTACTS]
+            for side in pairs.SIDES
+        )
+        errors[name] = angles.mean() - true[f"{name.split('/')[1]}_left.csv.gz"]
+    return pd.Series(errors)
+
+
 def against_motion_capture(methods: Mapping[str, Tables]) -> None:
     errors = [truth.marker_errors([tables[name] for name in truth.MADLAB]) for tables in methods.values()]
     rows = [
         ["madlab", label, *(score(factor * each[column]) for each in errors)]
         for column, (label, factor) in BY_MARKERS.items()
     ]
+    angles = (score(strike_angle_errors_deg(tables)) for tables in methods.values())
+    rows.append(["rehab", "Angle at heel strike, a trial's mean (°)", *angles])
     for folder in TRACKED:
         errors = [
             pd.concat(
@@ -168,12 +229,12 @@ def trajectories() -> None:
 def shuffling(methods: Mapping[str, Tables]) -> None:
     """No reference counts these steps. Where both feet were recorded, they must land in turn."""
     names = truth.names("parkinson")
-    pairs = [(name, f"{name[:-1]}r") for name in names if name.endswith("_l") and f"{name[:-1]}r" in names]
+    both = [(name, f"{name[:-1]}r") for name in names if name.endswith("_l") and f"{name[:-1]}r" in names]
     rows = []
     for method, tables in methods.items():
         length_m = pd.concat(tables[name]["horizontal_m"] for name in names if len(tables[name]))
         landed = [
-            [tables[name].get("heel_strike_s", pd.Series()).to_numpy() for name in pair] for pair in pairs
+            [tables[name].get("heel_strike_s", pd.Series()).to_numpy() for name in pair] for pair in both
         ]
         sides = [np.argsort(np.concatenate(feet)) < len(feet[0]) for feet in landed]
         alternating = np.concatenate([np.diff(side) for side in sides])
@@ -192,15 +253,24 @@ def shuffling(methods: Mapping[str, Tables]) -> None:
 def gait_parameters(with_gaitmap: bool = True, python: Path | None = None) -> None:
     """`python` is that of an environment with gaitmap; by default one is made."""
     names = [*truth.MADLAB, *(name for folder in (*TRACKED, "parkinson") for name in truth.names(folder))]
+    names += [
+        f"{name}_{side}"
+        for group in ("tripod", "insole", "rehab")
+        for name in pairs.names(group)
+        for side in pairs.SIDES
+    ]
     methods = {"gaitee": by_gaitee(names)}
     if with_gaitmap:
         python = python or dev.environment(dev.ROOT / ".venv-gaitmap", "gaitmap==2.6.*", "gaitmap_mad==2.6.*")
         methods["gaitmap"] = by_gaitmap(names, python)
+    against_the_plate(methods)
+    against_the_insoles(methods)
     against_motion_capture(methods)
     lift_at_the_marker()
     variability()
     trajectories()
     shuffling(methods)
+    benchmark_clearance.main()
 
 
 def main() -> None:

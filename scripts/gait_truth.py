@@ -3,6 +3,7 @@
 from functools import cache
 
 import numpy as np
+import pairs
 import pandas as pd
 from walks import DATA
 
@@ -22,6 +23,10 @@ def names(folder: str) -> list[str]:
 
 @cache
 def analysed(name: str) -> gaitee.Analysis:
+    """Of a file under the data's folder, or of one foot of pairs.py, such as "tripod/heel_left"."""
+    walk, _, side = name.rpartition("_")
+    if walk in pairs.names():
+        return gaitee.analyze(pairs.load(walk)[pairs.SIDES.index(side)])
     return gaitee.analyze(DATA / f"{name}.csv.gz")
 
 

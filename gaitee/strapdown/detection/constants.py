@@ -145,10 +145,12 @@ class GaitEvents(NamedTuple):
     lever_m: float = chosen(0.13, moves="all")
     # A foot that travels at this share of its top speed is still in its swing, whatever it brushes.
     landing_speed_share: float = chosen(0.75, moves="all")
+    # Unless it is slower than this, as a slow walker's heel can be when it lands at its full speed.
+    landing_m_s: float = chosen(0.9, moves="all")
     # Of a jolt, the step forward counts for at most this many times the step upward.
     grip_ratio: float = chosen(2.0, moves="all")
     # The contact is the first jolt that reaches this share of the landing's greatest.
-    first_jolt_share: float = chosen(0.5, moves="all")
+    first_jolt_share: float = chosen(0.6, moves="all")
     # Only the ground under its heel turns a landing foot toe-down this fast. In the air it reaches 3.5.
     slap_rad_s: float = chosen(5.0, moves="all")
     # After the swing, only the ground under its forefoot turns it toe-up this fast.

@@ -33,7 +33,8 @@ def initial_contact(
     span = max(EVENTS.loading_s * rate_hz, 1.0)
     rate = rate[: land + int(2 * span) + 1]
     first = min(_trace_back(acc, rate, axes, rate_hz, min(toe_off, raised), work), land)
-    top_speed_m_s, lowest = max(work[_FORWARD, first], 1e-6), raised
+    airborne_m_s = max(EVENTS.landing_speed_share * work[_FORWARD, first], EVENTS.landing_m_s)
+    lowest = raised
     for i in range(raised, land):
         if work[_ANGLE, i] < work[_ANGLE, lowest]:
             lowest = i
@@ -45,13 +46,11 @@ def initial_contact(
         first, latest = max(first, lowest - int(span)), passes(rate, lowest, land, -EVENTS.heel_drop_rad_s)
     if work[_ANGLE, raised] > EVENTS.tilted_rad:
         latest = min(latest, passes(rate, raised, land, EVENTS.slap_rad_s))
-    return min(_first_jolt(rate, work, first, land, span, top_speed_m_s), latest)
+    return min(_first_jolt(rate, work, first, land, span, airborne_m_s), latest)
 
 
 @routine
-def _first_jolt(
-    rate: Floats, work: Floats, first: int, land: int, span: float, top_speed_m_s: float
-) -> float:
+def _first_jolt(rate: Floats, work: Floats, first: int, land: int, span: float, airborne_m_s: float) -> float:
     stop = len(rate)
     angle, forward, up, step = (
         work[_ANGLE, :stop],
@@ -59,14 +58,17 @@ def _first_jolt(
         work[_UP, :stop],
         work[_STEP, :stop],
     )
-    greatest = 0.0
+    reach, greatest = round(span), 0.0
     for i in range(first, land + 1):
         # A jolt counts for less the faster the foot travels, so that a scuff in the swing is no contact.
-        slowed, step[i] = min(1 - forward[i] / (EVENTS.landing_speed_share * top_speed_m_s), 1.0), 0.0
+        slowed, step[i] = min(1 - forward[i] / airborne_m_s, 1.0), 0.0
         if slowed > 0:
-            lifted = max(bend(up, i, span) + _lever_m(angle, i + span) * bend(rate, i, span), 0.0)
+            before, after = max(i - reach, 0), min(i + reach, stop - 1)
+            turned = rate[after] - 2 * rate[i] + rate[before]
+            lifted = max(up[after] - 2 * up[i] + up[before] + _lever_m(angle[after]) * turned, 0.0)
+            stopped = max(forward[after] - 2 * forward[i] + forward[before], 0.0)
             # A step forward without one upward is the leg's own, as it stops the foot in the air.
-            step[i] = slowed * (lifted + min(max(bend(forward, i, span), 0.0), EVENTS.grip_ratio * lifted))
+            step[i] = slowed * (lifted + min(stopped, EVENTS.grip_ratio * lifted))
             greatest = max(greatest, step[i])
     # The slap of the sole that follows can be the greater jolt.
     at = first
@@ -74,7 +76,7 @@ def _first_jolt(
         at += 1
 
     # A heel that skids is braked harder than before, which would cancel the step upward.
-    lever_m, grips = _lever_m(angle, at + span), bend(forward, at, span) > 0
+    lever_m, grips = _lever_m(between(angle, at + span)), bend(forward, at, span) > 0
     for i in range(max(at - int(span) - 1, 0), min(at + int(span) + 3, stop)):
         up[i] += lever_m * rate[i] + grips * forward[i]
     return _half_way(up, at, span, step)
@@ -105,9 +107,9 @@ def _trace_back(acc: Floats, rate: Floats, axes: Floats, rate_hz: float, first: 
 
 
 @routine
-def _lever_m(toe_up_rad: Floats, moment: float) -> float:
+def _lever_m(toe_up_rad: float) -> float:
     """How far behind the sensor the foot's lowest part is: the heel, or else the forefoot."""
-    return EVENTS.lever_m * min(max(between(toe_up_rad, moment) / EVENTS.tilted_rad, -1.0), 1.0)
+    return EVENTS.lever_m * min(max(toe_up_rad / EVENTS.tilted_rad, -1.0), 1.0)
 
 
 @routine
