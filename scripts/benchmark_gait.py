@@ -90,7 +90,10 @@ def against_the_plate(methods: Mapping[str, Tables]) -> None:
     for name in pairs.names("tripod"):
         place = name.split("/")[1]
         feet = [
-            [force_truth.on_the_steady_belt(tables[f"{name}_{side}"]) for side in pairs.SIDES]
+            [
+                force_truth.on_the_steady_belt(f"{name}_{side}", tables[f"{name}_{side}"])
+                for side in pairs.SIDES
+            ]
             for tables in methods.values()
         ]
         stances = np.array([[force_truth.stance_pct(strides) for strides in each] for each in feet])

@@ -1,18 +1,16 @@
-"""Contact times by force: tripod's pressure plate and the insoles, and the errors of a method against them."""
+"""Contact times by force: tripod's pressure plate and the insoles, and a method's errors against them."""
 
 from functools import cache
 
 import numpy as np
 import pairs
 import pandas as pd
-from gait_truth import SAME_EVENT_S
+from gait_truth import SAME_EVENT_S, analysed
 
 from gaitee.core.arrays import Floats, runs
 
 # A foot is on the ground while it bears more than the first force, in a spell that reaches the second.
 CONTACT_N, LOADED_N = 30.0, 200.0
-# The belt of tripod starts and stops within this many strides of each end.
-RAMP_STRIDES = 6
 
 
 @cache
@@ -21,9 +19,10 @@ def plate() -> pd.DataFrame:
     return pd.read_csv(pairs.FOLDER / "tripod/zebris.csv", index_col=["parameter", "foot"])
 
 
-def on_the_steady_belt(strides: pd.DataFrame) -> pd.DataFrame:
-    """By one rule for every method, which all find the same first and last stride but for one or two."""
-    return strides.iloc[RAMP_STRIDES:-RAMP_STRIDES].dropna(subset="cycle_s")
+def on_the_steady_belt(name: str, strides: pd.DataFrame) -> pd.DataFrame:
+    """Those of any method's strides that gaitee finds steady, which leaves out the belt's start and stop."""
+    steady_s = analysed(name).strides.query("steady")["heel_strike_s"].to_numpy()
+    return strides[np.abs(strides[["heel_strike_s"]].to_numpy() - steady_s).min(axis=1) < SAME_EVENT_S]
 
 
 def stance_pct(strides: pd.DataFrame) -> float:

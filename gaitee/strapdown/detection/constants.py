@@ -141,8 +141,11 @@ class GaitEvents(NamedTuple):
     tilted_rad: float = chosen(0.05, FIRST_SETS, moves="all")
     # The heel's acceleration is averaged over this time, in which a shoe takes up a landing and rings out.
     loading_s: float = chosen(0.035, moves="all")
-    # The heel is taken to lie this far behind the sensor, and the forefoot as far ahead, as from mid-foot.
-    lever_m: float = chosen(0.13, moves="all")
+    # The heel is taken to lie at least this far behind the sensor, as from mid-foot: on the heel itself, the
+    # jolt in the pitch rate then sharpens the timing.
+    shortest_lever_m: float = chosen(0.12, moves="all")
+    # And at most this far, as from the lowest laces.
+    longest_lever_m: float = chosen(0.18, moves="all")
     # A foot that travels at this share of its top speed is still in its swing, whatever it brushes.
     landing_speed_share: float = chosen(0.75, moves="all")
     # Unless it is slower than this, as a slow walker's heel can be when it lands at its full speed.

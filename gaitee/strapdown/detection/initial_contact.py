@@ -46,12 +46,28 @@ def initial_contact(
         first, latest = max(first, lowest - int(span)), passes(rate, lowest, land, -EVENTS.heel_drop_rad_s)
     if work[_ANGLE, raised] > EVENTS.tilted_rad:
         latest = min(latest, passes(rate, raised, land, EVENTS.slap_rad_s))
-    return min(_first_jolt(rate, work, first, land, span, airborne_m_s), latest)
+    behind_m = _heel_behind_m(rate, work[_UP], raised, land)
+    return min(_first_jolt(rate, work, (first, land), span, airborne_m_s, behind_m), latest)
 
 
 @routine
-def _first_jolt(rate: Floats, work: Floats, first: int, land: int, span: float, airborne_m_s: float) -> float:
-    stop = len(rate)
+def _heel_behind_m(rate: Floats, up: Floats, raised: int, land: int) -> float:
+    """From the slap's peak on the foot turns about its heel, and the sensor sinks at the rate times this."""
+    peak, sunk, turned = raised, 0.0, 1e-6
+    for i in range(raised, land):
+        if rate[i] > rate[peak]:
+            peak = i
+    for i in range(peak, land):
+        sunk, turned = sunk - up[i] * rate[i], turned + rate[i] ** 2
+    return min(max(sunk / turned, EVENTS.shortest_lever_m), EVENTS.longest_lever_m)
+
+
+@routine
+def _first_jolt(
+    rate: Floats, work: Floats, window: tuple[int, int], span: float, airborne_m_s: float, behind_m: float
+) -> float:
+    """Within the `window` of samples. It uses up the work space."""
+    (first, land), stop = window, len(rate)
     angle, forward, up, step = (
         work[_ANGLE, :stop],
         work[_FORWARD, :stop],
@@ -65,7 +81,7 @@ def _first_jolt(rate: Floats, work: Floats, first: int, land: int, span: float, 
         if slowed > 0:
             before, after = max(i - reach, 0), min(i + reach, stop - 1)
             turned = rate[after] - 2 * rate[i] + rate[before]
-            lifted = max(up[after] - 2 * up[i] + up[before] + _lever_m(angle[after]) * turned, 0.0)
+            lifted = max(up[after] - 2 * up[i] + up[before] + _lever_m(behind_m, angle[after]) * turned, 0.0)
             stopped = max(forward[after] - 2 * forward[i] + forward[before], 0.0)
             # A step forward without one upward is the leg's own, as it stops the foot in the air.
             step[i] = slowed * (lifted + min(stopped, EVENTS.grip_ratio * lifted))
@@ -76,7 +92,7 @@ def _first_jolt(rate: Floats, work: Floats, first: int, land: int, span: float, 
         at += 1
 
     # A heel that skids is braked harder than before, which would cancel the step upward.
-    lever_m, grips = _lever_m(between(angle, at + span)), bend(forward, at, span) > 0
+    lever_m, grips = _lever_m(behind_m, between(angle, at + span)), bend(forward, at, span) > 0
     for i in range(max(at - int(span) - 1, 0), min(at + int(span) + 3, stop)):
         up[i] += lever_m * rate[i] + grips * forward[i]
     return _half_way(up, at, span, step)
@@ -107,9 +123,9 @@ def _trace_back(acc: Floats, rate: Floats, axes: Floats, rate_hz: float, first: 
 
 
 @routine
-def _lever_m(toe_up_rad: float) -> float:
-    """How far behind the sensor the foot's lowest part is: the heel, or else the forefoot."""
-    return EVENTS.lever_m * min(max(toe_up_rad / EVENTS.tilted_rad, -1.0), 1.0)
+def _lever_m(behind_m: float, toe_up_rad: float) -> float:
+    """How far behind the sensor the foot's lowest part is: the heel, or else the forefoot, as far ahead."""
+    return behind_m * min(max(toe_up_rad / EVENTS.tilted_rad, -1.0), 1.0)
 
 
 @routine
