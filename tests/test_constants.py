@@ -28,7 +28,7 @@ NOT_TUNED = {
     "bryson_frazier": set(range(17)),
     "error_model": set(range(36)),
     "error_model.prior_covariance": {9},
-    "gait_events": {8},
+    "gait_events": {1},
     "hidden_motion._sum_peaks": {12},
     "jit": {3},
     "jit._digest_of_sources": {12},

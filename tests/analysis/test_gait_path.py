@@ -61,12 +61,12 @@ def test_without_strides_the_tables_are_empty_and_one_point_is_refused():
         trajectories(still, points=1)
 
 
-def test_timing_support_and_angles_against_motion_capture(truth):
+def test_angles_against_motion_capture(truth):
+    """Markers do not time a contact. test_initial_contact.py holds the timing to force and to the impacts."""
     both = combine_feet(*map(truth.analysed, truth.MADLAB))
     errors = truth.marker_errors([own for _, own in both.strides.groupby("foot")])
     assert errors.count().min() >= 50
-    limits = {"cycle_s": 0.007, "step_time_s": 0.009, "double_support_pct": 1.2, "single_support_pct": 1.0}
-    limits |= {"strike_angle_deg": 1.5, "toe_off_angle_deg": 2.5, "turn_deg": 1.5}
+    limits = {"strike_angle_deg": 1.5, "toe_off_angle_deg": 2.5, "turn_deg": 1.5}
     assert {name: mae(errors[name]) for name in limits if not mae(errors[name]) < limits[name]} == {}
     ends = walked_path(both).groupby("foot")[["x_m", "y_m"]].max()
     assert list(ends["x_m"]) == pytest.approx([20, 20], abs=1.5)

@@ -13,11 +13,12 @@ from gaitee.strapdown.detection.zupt import END, LAND, LIFT, START
 from gaitee.strapdown.numeric.jit import kernel, routine
 from gaitee.strapdown.numeric.quaternions import dot, row
 
-# Columns: the four events and TOES_UP in samples, then the fastest rates of the push-off, the swing and the
-# slap. At TOES_UP a foot that lands on its heel has its toes highest; for any other it is the contact. Motion
-# capture takes that moment for the heel strike, and reads the foot's angle there.
-HEEL_OFF, TOE_OFF, HEEL_STRIKE, FOOT_FLAT, TOES_UP, PUSH_RATE, SWING_RATE, SLAP_RATE = range(8)
-EVENT_COLUMNS = 8
+# Columns: the four events and two more moments in samples, then the fastest rates of the push-off, the swing
+# and the slap. Motion capture takes those two for toe-off and heel strike, and reads the foot's angles there.
+# At PUSH_END the push-off has half collapsed. At TOES_UP a foot that lands on its heel has its toes highest;
+# for any other it is the contact.
+HEEL_OFF, TOE_OFF, HEEL_STRIKE, FOOT_FLAT, PUSH_END, TOES_UP, PUSH_RATE, SWING_RATE, SLAP_RATE = range(9)
+EVENT_COLUMNS = SLAP_RATE + 1
 
 
 def detect_events(
@@ -70,7 +71,8 @@ def _detect_all(
             out[s, SLAP_RATE] = max(out[s, SLAP_RATE], rate[i])
 
         out[s, HEEL_OFF] = _flat_edge(rate, 0, push, 1)
-        out[s, TOE_OFF] = max(_toe_off(rate, push, top, rate_hz), out[s, HEEL_OFF] + EVENTS.apart_samples)
+        half = out[s, PUSH_END] = passes(rate, push, top + 1, EVENTS.toe_off_share * rate[push])
+        out[s, TOE_OFF] = max(_knee(rate, half, rate_hz), out[s, HEEL_OFF] + EVENTS.apart_samples)
         swing = int(out[s, TOE_OFF]), bottom, land
         contact = initial_contact(acc[start : end + 1], rate, axes, rate_hz, swing, work)
         out[s, TOES_UP] = out[s, HEEL_STRIKE] = max(contact, out[s, TOE_OFF] + EVENTS.apart_samples)
@@ -114,9 +116,8 @@ def _flat_edge(rate: Floats, border: int, towards: int, direction: int) -> float
 
 
 @routine
-def _toe_off(rate: Floats, push: int, top: int, rate_hz: float) -> float:
-    """The knee at which the push-off's rate begins to collapse, as the centroid of its bend."""
-    half = passes(rate, push, top + 1, EVENTS.toe_off_share * rate[push])
+def _knee(rate: Floats, half: float, rate_hz: float) -> float:
+    """Where the push-off's rate began the collapse that is `half` done, as the centroid of its bend."""
     span, weight, earlier = EVENTS.collapse_s * rate_hz, 1e-9, 0.0
     for k in range(EVENTS.collapse_points):
         before = span * (2 * k + 1) / (2 * EVENTS.collapse_points)
