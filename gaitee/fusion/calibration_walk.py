@@ -34,8 +34,9 @@ def calibration_table(
 ) -> tuple[pd.DataFrame, list[Notice]]:
     """`hr_bpm` and `met` for rest and each stage, with the `start_s` and `end_s` of the minute read.
 
-    MET is the cart's where `signals` has one, or else the lower body's. Without `stage_ends_s` the stages
-    are found as the steady stretches of that MET. `resting_bpm` takes the place of a recorded rest.
+    MET is the cart's where `signals` has one, or else the lower body's; `by_cart` says which. Without
+    `stage_ends_s` the stages are found as the steady stretches of that MET. `resting_bpm` takes the place
+    of a recorded rest.
     """
     column = "cart_met" if signals.has("cart_met") else "lower_body_met"
     ends_s = _steady_ends_s(signals, column) if stage_ends_s is None else sorted(stage_ends_s)
@@ -62,6 +63,7 @@ def calibration_table(
         for stage in table[table["slope"].abs() > UNSTEADY_BPM_MIN].itertuples()
     ]
     table = table.drop(columns="slope").round({"hr_bpm": 1, "met": 2, "start_s": 1, "end_s": 1})
+    table["by_cart"] = int(column == "cart_met")
     checked = HeartRateCalibration(
         table["hr_bpm"].to_numpy(), table["met"].to_numpy(), name=f"The calibration from {signals.name}"
     )

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from gaitee.core.arrays import Floats
 from gaitee.core.errors import InputError
 from gaitee.core.messages import say
 from gaitee.fusion.minutes import FEATURES, MET_COLUMNS, SLOPE_FEATURES, SOURCES, on_slope
@@ -30,7 +31,7 @@ def decide(minutes: pd.DataFrame, network: FusionNetwork, rule: str = "weighted"
     evidence = pd.DataFrame({f: minutes[f].where(present[:, SOURCES.index(s)]) for f, s in sources.items()})
     probabilities = network.probabilities(evidence)
     if network.on_slopes and (sloping := on_slope(minutes)).any():
-        probabilities[sloping] = network.on_slopes.probabilities(evidence[sloping])
+        probabilities[sloping] = _on_slopes(network.on_slopes, evidence[sloping], minutes[sloping])
     probabilities[~present] = np.nan
 
     standing = np.nan_to_num(probabilities + TIE_BREAK)
@@ -43,3 +44,17 @@ def decide(minutes: pd.DataFrame, network: FusionNetwork, rule: str = "weighted"
     source = np.where(present.any(axis=1), np.array(SOURCES)[best], MISSING)
     columns = dict(zip(PROBABILITY_COLUMNS, probabilities.T, strict=True))
     return pd.DataFrame({"source": source, "met": met, **columns}, index=minutes.index)
+
+
+def _on_slopes(network: FusionNetwork, evidence: pd.DataFrame, minutes: pd.DataFrame) -> Floats:
+    if not network.doubts_table:
+        return network.probabilities(evidence)
+    probabilities = network.probabilities(
+        evidence.assign(hr_excess_pct=minutes["hr_sure_excess_pct"].to_numpy())
+    )
+    # What is not confirmed is the table's error, and there the lower body is right.
+    confirmed = minutes["hr_confirmed_pct"].fillna(100).to_numpy() / 100
+    heart, lower = SOURCES.index("heart_rate"), SOURCES.index("lower_body")
+    probabilities[:, heart] *= confirmed
+    probabilities[:, lower] += (1 - confirmed) * (1 - probabilities[:, lower])
+    return probabilities

@@ -24,17 +24,21 @@ class HeartRateCalibration:
 
     MET is linear between the rows, the resting value below them, and continued above them along the slope
     of the walking stages. Stages in which MET falls as heart rate rises are pooled, with a notice.
+    `by_cart` says that MET was measured, and not taken from the speed.
     """
 
     hr_bpm: Floats
     met: Floats
     _: KW_ONLY
     name: str = "The heart-rate calibration"
+    by_cart: bool = False
     notices: tuple[Notice, ...] = field(init=False)
+    given: tuple[Floats, Floats] = field(init=False, repr=False)  # the rows before any were pooled
 
     def __post_init__(self) -> None:
         hr_bpm, met = np.asarray(self.hr_bpm, dtype=float), np.asarray(self.met, dtype=float)
         _check_rows(hr_bpm, met, self.name)
+        object.__setattr__(self, "given", (hr_bpm, met))
         hr_bpm, met, pooled = _rising(hr_bpm, met)
         object.__setattr__(self, "hr_bpm", hr_bpm)
         object.__setattr__(self, "met", met)

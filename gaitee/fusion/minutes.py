@@ -9,6 +9,7 @@ from gaitee.energy.demand import LEVEL_TOLERANCE_PCT
 from gaitee.energy.walk_run import STILL_M_S
 from gaitee.fusion.heart_rate import HeartRateCalibration
 from gaitee.fusion.signals import SourceSignals
+from gaitee.fusion.table_doubt import CHOSEN_DOUBT, Doubt, confirmed_shares
 
 MINUTE_S = 60.0
 EPOCHS_PER_MINUTE = round(MINUTE_S / EPOCH_S)
@@ -42,7 +43,9 @@ RESTING_MET = 1.0
 SLOPE_STEP_S = 20.0
 
 
-def minute_table(signals: SourceSignals, calibration: HeartRateCalibration | None) -> pd.DataFrame:
+def minute_table(
+    signals: SourceSignals, calibration: HeartRateCalibration | None, doubt: Doubt = CHOSEN_DOUBT
+) -> pd.DataFrame:
     """A row a minute; the last may be shorter. A signal counts where it covers half of the minute."""
     widths_s = np.nan_to_num(_by_minute(np.diff(signals.edges_s)))
 
@@ -62,6 +65,12 @@ def minute_table(signals: SourceSignals, calibration: HeartRateCalibration | Non
     # The grade of the distance covered, so that standing does not dilute it.
     climb_pct_m_s = mean(signals["grade_pct"] * signals["speed_m_s"])
     grade_pct = np.round(climb_pct_m_s / np.where(speed_m_s > STILL_M_S, speed_m_s, np.nan), 3)
+    confirmed, sure = (
+        confirmed_shares(calibration, hr_bpm, hr_met, lower_met, grade_pct, doubt)
+        if calibration
+        else (unknown, unknown)
+    )
+    excess_pct = 100 * (hr_met / np.maximum(lower_met, RESTING_MET) - 1)
     return pd.DataFrame(
         {
             "time_s": signals.edges_s[:-1:EPOCHS_PER_MINUTE],
@@ -80,7 +89,9 @@ def minute_table(signals: SourceSignals, calibration: HeartRateCalibration | Non
             "hr_change_bpm": change_bpm,
             "grade_pct": grade_pct,
             "hr_above_table_bpm": hr_bpm - calibration.highest_bpm if calibration else unknown,
-            "hr_excess_pct": 100 * (hr_met / np.maximum(lower_met, RESTING_MET) - 1),
+            "hr_excess_pct": excess_pct,
+            "hr_confirmed_pct": 100 * confirmed,
+            "hr_sure_excess_pct": sure * excess_pct,
             **({"cart_met": mean(signals["cart_met"])} if signals.has("cart_met") else {}),
         }
     )

@@ -42,7 +42,8 @@ class FusionNetwork:
     `tables[node]` has an axis for each of `parents[node]`, in that order, and a last one for the node. A
     validity node's states are invalid and valid. A value equal to a cut lies in the range above it.
 
-    `on_slopes` is a second network, with features of its own, for the minutes spent going up or down.
+    `on_slopes` is a second network, with features of its own, for the minutes spent going up or down. If it
+    learnt from constructed people, whose heart-rate tables are sound, `doubts_table` allows for real tables.
     """
 
     cuts: Mapping[str, list[float]]
@@ -50,6 +51,7 @@ class FusionNetwork:
     tables: Mapping[str, Floats]
     trained_on: str
     on_slopes: "FusionNetwork | None" = None
+    doubts_table: bool = False
 
     @property
     def sources(self) -> list[str]:
@@ -99,7 +101,8 @@ class FusionNetwork:
             node: {"parents": self.parents[node], "table": [float(f"{p:.4g}") for p in table.ravel()]}
             for node, table in self.tables.items()
         }
-        return {"trained_on": self.trained_on, "cuts": self.cuts, "nodes": nodes}
+        content = {"trained_on": self.trained_on, "cuts": self.cuts, "nodes": nodes}
+        return content | ({"doubts_table": True} if self.doubts_table else {})
 
 
 def ranges_of(minutes: pd.DataFrame, cuts: Mapping[str, list[float]]) -> Ints:
@@ -156,4 +159,5 @@ def _parse_one(content: dict[str, Any], features: Mapping[str, str]) -> FusionNe
             raise ValueError(f"the table of {node} does not hold probabilities")
         tables[node] = table / table.sum(axis=-1, keepdims=True)
     TopologicalSorter(parents).prepare()  # a cycle raises a ValueError
-    return FusionNetwork(cuts, parents, tables, str(content["trained_on"]))
+    doubts_table = content.get("doubts_table") is True
+    return FusionNetwork(cuts, parents, tables, str(content["trained_on"]), doubts_table=doubts_table)

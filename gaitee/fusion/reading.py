@@ -9,13 +9,15 @@ from gaitee.core.arrays import Floats
 from gaitee.core.errors import InputError
 from gaitee.files import columns
 from gaitee.files.tables.sheet import listed
-from gaitee.files.tables.table import TableSource, read_table
+from gaitee.files.tables.table import Table, TableSource, read_table
 from gaitee.files.time_series import notices_of, step_notices, time_axis
 from gaitee.fusion.heart_rate import HeartRateCalibration
+from gaitee.fusion.minutes import RESTING_MET
 from gaitee.fusion.signals import SourceSignals, signals_from_table
 
 SOURCE_COLUMNS = ("hr_bpm", "speed_m_s", "upper_body_met")
 READY_METS = ("upper_body_met", "lower_body_met", "cart_met")
+YES = ("1", "1.0", "yes", "true")
 
 
 def read_signals(source: TableSource) -> tuple[SourceSignals, datetime | None]:
@@ -44,7 +46,15 @@ def read_hr_calibration(source: TableSource | HeartRateCalibration) -> HeartRate
     if isinstance(source, HeartRateCalibration):
         return source
     table = read_table(source, expect=columns.names(columns.HEART_RATE, columns.MET))
-    return HeartRateCalibration(columns.HEART_RATE.read(table), columns.MET.read(table), name=table.name)
+    hr_bpm, met = columns.HEART_RATE.read(table), columns.MET.read(table)
+    return HeartRateCalibration(hr_bpm, met, name=table.name, by_cart=_is_by_cart(table, met))
+
+
+def _is_by_cart(table: Table, met: Floats) -> bool:
+    """Without the column, a table that gaitee made shows it by its rest, which from a foot is just 1 MET."""
+    if column := table.find("by cart"):
+        return {cell.casefold() for cell in table.text(column) if cell} in ({word} for word in YES)
+    return {"start_s", "end_s"} <= set(table.columns) and bool((np.abs(met[:1] - RESTING_MET) > 0.005).any())
 
 
 def read_activities(source: TableSource) -> tuple[Floats, Floats, str]:

@@ -52,6 +52,7 @@ class FusionSettings(TypedDict):
     network: str
     network_on_slopes: str | None
     hr_calibration: dict[str, list[float]] | None
+    hr_calibration_by_cart: bool | None
 
 
 class FusionTotals(TypedDict):
@@ -76,7 +77,7 @@ class FusionSummary(FusionTotals):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fusion(ShownInNotebook):
-    """What `fuse` returns; docs/fusion.md lists the columns and keys.
+    """What `fuse` returns; docs/columns.md lists the columns, and docs/fusion.md the keys.
 
     Attributes:
         minutes: A row for each minute.
@@ -134,6 +135,7 @@ def fuse_signals(
             "hr_calibration": {"hr_bpm": calibration.hr_bpm.tolist(), "met": calibration.met.tolist()}
             if calibration
             else None,
+            "hr_calibration_by_cart": calibration.by_cart if calibration else None,
         },
     }
     return Fusion(minutes, summary, signals.table(), calibration)

@@ -35,8 +35,8 @@ BURDENED_DOWNHILL, HR_SD_DOWNHILL_BPM = 0.05, 14.0
 class SlopeScenes(NamedTuple):
     """The constants that scripts/benchmark_fusion.py chooses among; these are its choice."""
 
-    burdened: float = 0.5  # the share of the climbs
-    heart_valid: float = 0.15  # without a burden the lower body is always valid, and heart rate this often
+    burdened: float = 0.55  # the share of the climbs
+    heart_valid: float = 0.25  # without a burden the lower body is always valid, and heart rate this often
     hr_sd_bpm: float = 6.0  # from bout to bout at one uptake
 
 

@@ -66,8 +66,14 @@ def train_network(minutes: pd.DataFrame, *, scenes: bool = False, data: str = "c
     if len(sloping) < FEWEST_MINUTES and not scenes:
         return everywhere
     measured = sloping if len(sloping) >= FEWEST_MINUTES else sloping[:0]
-    constructed = slope_minutes() if scenes else None
-    return replace(everywhere, on_slopes=train_one(measured, constructed, SLOPE_FEATURES, data))
+    return replace(everywhere, on_slopes=train_on_slopes(measured, slope_minutes() if scenes else None, data))
+
+
+def train_on_slopes(
+    measured: pd.DataFrame, constructed: pd.DataFrame | None, data: str = ""
+) -> FusionNetwork:
+    network = train_one(measured, constructed, SLOPE_FEATURES, data)
+    return replace(network, doubts_table=constructed is not None)
 
 
 def train_one(

@@ -11,7 +11,7 @@ from gaitee.core.statistics import FEWEST_PAIRS
 from gaitee.report.agreement import score_row, score_rows, score_table
 from gaitee.report.methods import CART_CLOCKS
 from gaitee.report.text import clock, number, span
-from gaitee.treadmill.stage_energy import applies, stage_energy
+from gaitee.treadmill.stage_energy import applies
 
 if TYPE_CHECKING:
     from gaitee.treadmill.cart_comparison import CartComparison
@@ -90,8 +90,8 @@ def cart_section(cart: CartComparison) -> dict[str, Any]:
 
 def stage_energy_section(trial: Trial) -> dict[str, Any] | None:
     """A table for each source. None where there is nothing to show."""
-    stages = stage_energy(trial.validation or trial.analysis, cart=trial.cart)
-    if not applies(stages):
+    stages = trial.stage_energy
+    if stages is None or not applies(stages):
         return None
     shown = stages[stages["counted_s"] > 0]
     shown = shown if trial.validation else shown[:MOST_STAGES_SHOWN]

@@ -25,7 +25,7 @@ def stage_energy(result: Analysis | Validation, *, cart: CartComparison | None =
     """A row for each stage: kcal with its running total and intervals, kcal/min, MET and cost of transport.
 
     Each is by the sensor, by the settings if there is a program, and by the cart if one is given. Without a
-    body mass there are only MET and the cost. docs/treadmill.md lists the columns.
+    body mass there are only MET and the cost. docs/columns.md lists the columns.
 
     Args:
         result: A validation, for the stages of its program; or an analysis, whose stages are then each

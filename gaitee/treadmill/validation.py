@@ -58,7 +58,7 @@ class ValidationSummary(Scores):
 
 @dataclass(frozen=True, eq=False)
 class Validation(ShownInNotebook):
-    """What `validate` returns; docs/treadmill.md lists the columns.
+    """What `validate` returns; docs/columns.md lists the columns.
 
     Attributes:
         stages: A row for each stage, with its settings, the measured means and its energy.

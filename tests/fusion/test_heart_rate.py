@@ -68,7 +68,7 @@ def test_stages_are_found_and_read_once_settled(cart, seed):
     table, notices = calibration_table(signals)
     assert table["met"].tolist() == pytest.approx(mets, abs=0.25)
     assert table["hr_bpm"].tolist() == pytest.approx(62 + 11 * (table["met"].to_numpy() - 1), abs=2.5)
-    assert notices == []
+    assert notices == [] and (table["by_cart"] == cart).all()
 
 
 def test_stage_ends_can_be_given():
