@@ -17,7 +17,7 @@ INTERVALS = ("kcal_sensor_low", "kcal_sensor_high", "kcal_model_low", "kcal_mode
 _STRIDE_COLUMNS = ("speed_m_s", "speed_sd_m_s", "terrain_grade_pct", "grade_sd_pct")
 
 
-class _Doubt(NamedTuple):
+class _Margins(NamedTuple):
     """Of one foot's strides in one stage."""
 
     below_kcal_s: float
@@ -31,9 +31,9 @@ def stage_intervals(analysis: Analysis, counted: pd.DataFrame, kcal: Floats) -> 
     if np.isfinite(kcal).any():
         stages = {row: counted[counted["row"] == row] for row in counted["row"].unique()}
         moving = [pieces[pieces["state"] == MOVING] for pieces in stages.values()]
-        feet = [_doubts(foot, moving) for foot in feet_of(analysis)]
-        for (row, pieces), moved, *doubts in zip(stages.items(), moving, *feet, strict=True):
-            below, above, stairs_share = np.mean([each for each in doubts if each] or [(0, 0, 0)], axis=0)
+        feet = [_margins(foot, moving) for foot in feet_of(analysis)]
+        for (row, pieces), moved, *margins in zip(stages.items(), moving, *feet, strict=True):
+            below, above, stairs_share = np.mean([each for each in margins if each] or [(0, 0, 0)], axis=0)
             moved_s = (moved["end_s"] - moved["start_s"]).sum()
             ends[row, :2] = kcal[row] - below * moved_s, kcal[row] + above * moved_s
             ends[row, 2:] = (
@@ -42,7 +42,7 @@ def stage_intervals(analysis: Analysis, counted: pd.DataFrame, kcal: Floats) -> 
     return dict(zip(INTERVALS, ends.T, strict=True))
 
 
-def _doubts(foot: Foot, stages: list[pd.DataFrame]) -> Iterator[_Doubt | None]:
+def _margins(foot: Foot, stages: list[pd.DataFrame]) -> Iterator[_Margins | None]:
     """For each of these timelines of movement; None where this foot has no stride in it."""
     whole = foot.analysis.whole
     strides, shared_sd = whole.strides, whole.shared_sd
@@ -57,7 +57,7 @@ def _doubts(foot: Foot, stages: list[pd.DataFrame]) -> Iterator[_Doubt | None]:
         below, above = sensor_margins(
             whole.model, whole.person, own, flags["running"][rows], rows_of(shared_sd, rows), time_s[rows]
         )
-        yield _Doubt(below / time_s.sum(), above / time_s.sum(), flags["stairs"][rows].mean())
+        yield _Margins(below / time_s.sum(), above / time_s.sum(), flags["stairs"][rows].mean())
 
 
 def _passed_s(pieces: pd.DataFrame, time_s: Floats) -> Floats:
