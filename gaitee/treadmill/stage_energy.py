@@ -5,18 +5,16 @@ import pandas as pd
 
 from gaitee.analysis.result import Analysis
 from gaitee.core.arrays import Floats
-from gaitee.core.steady_state import BELT_LAG_S, EPOCH_S
+from gaitee.core.steady_state import EPOCH_S
 from gaitee.energy.uptake import extent_s, window_means
 from gaitee.energy.walk_run import STILL_M_S
 from gaitee.treadmill.cart_comparison import CartComparison
 from gaitee.treadmill.stage_kcal import CountedTime, by_sensor, rates
 from gaitee.treadmill.stage_means import counted_time
 from gaitee.treadmill.validation import Validation
-from gaitee.treadmill.walk_stages import stages_of_walk
+from gaitee.treadmill.walk_stages import CHANGE_S, stages_of_walk
 
 DESCRIBING = ["stage", "name", "start_s", "end_s", "speed_km_h", "grade_pct"]
-# A stage that is found begins with the change of pace, which is 95 % done after this long.
-CHANGE_S = 3 * BELT_LAG_S
 # A cart that missed no more than this share of a stage is taken to have read its mean there.
 MISSED_SHARE = 0.1
 

@@ -5,7 +5,14 @@ import pandas as pd
 
 from gaitee.analysis.result import Analysis
 from gaitee.core.arrays import Floats, Ints
-from gaitee.core.steady_state import EPOCH_S, NOISE_FLOOR_MET, SHORTEST_PIECE_S, SHORTEST_STAGE_S, find_stages
+from gaitee.core.steady_state import (
+    BELT_LAG_S,
+    EPOCH_S,
+    NOISE_FLOOR_MET,
+    SHORTEST_PIECE_S,
+    SHORTEST_STAGE_S,
+    find_stages,
+)
 from gaitee.energy.person import MET_ML_KG_MIN
 from gaitee.energy.uptake import window_means
 
@@ -13,6 +20,10 @@ from gaitee.energy.uptake import window_means
 SHARE_PER_GRADE_PCT = 0.07
 # A change has not begun in an epoch that has made less than this share of it.
 UNCHANGED_SHARE = 0.1
+# A stage begins with the change of pace, which is 95 % done after this long.
+CHANGE_S = 3 * BELT_LAG_S
+# The thirds of one stage differ by less than this share, also when a walker tires.
+UNEVEN_SHARE = 0.2
 # A border is known to an epoch, so a stage of a minute may be found that much shorter.
 SHORTEST_FOUND_S = SHORTEST_STAGE_S - EPOCH_S
 
@@ -46,4 +57,11 @@ def _held(met: Floats) -> Ints:
     before, at, after = (padded.take(borders + step, mode="clip") for step in (-1, 0, 2))
     borders += (borders > 0) & (np.abs(at - before) < UNCHANGED_SHARE * np.abs(after - before))
     borders = np.minimum(borders, len(met))
-    return borders[EPOCH_S * np.diff(borders)[:, 0] >= SHORTEST_FOUND_S]
+    borders = borders[EPOCH_S * np.diff(borders)[:, 0] >= SHORTEST_FOUND_S]
+    return borders[[_is_level(met[first:stop]) for first, stop in borders]]
+
+
+def _is_level(met: Floats) -> bool:
+    """Where the setting changes every half minute, the search takes the steps for the noise of one stage."""
+    thirds = [np.nanmedian(third) for third in np.array_split(met[round(CHANGE_S / EPOCH_S) :], 3)]
+    return bool(np.ptp(thirds) <= UNEVEN_SHARE * max(*thirds, NOISE_FLOOR_MET))

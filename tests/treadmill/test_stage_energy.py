@@ -237,3 +237,8 @@ def test_the_minutes_of_the_uphill_program_are_found_without_it():
     stages = stage_energy(gaitee.analyze(gaitee.simulate("uphill", rate_hz=100, offset_s=20).recording))
     assert stages["grade_pct"].tolist() == pytest.approx([0, 3, 5, 8, 11, 8, 5, 2], abs=1)
     assert stages["counted_s"].tolist() == pytest.approx([60, 60, 60, 60, 120, 60, 60, 60], abs=5)
+
+
+def test_steps_of_half_a_minute_are_not_taken_for_one_stage(walk):
+    recording = walk((30, 4, 0), (30, 5, 5), (30, 5.5, 10), ideal=True, rate_hz=100, offset_s=5).recording
+    assert stage_energy(gaitee.analyze(recording, mass_kg=80)).empty
