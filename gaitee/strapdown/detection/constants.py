@@ -149,7 +149,7 @@ class GaitEvents(NamedTuple):
     # A foot that travels at this share of its top speed is still in its swing, whatever it brushes.
     landing_speed_share: float = chosen(0.75, moves="all")
     # Unless it is slower than this, as a slow walker's heel can be when it lands at its full speed.
-    landing_m_s: float = chosen(0.9, moves="all")
+    landing_m_s: float = chosen(0.9, moves="all but incline llio openshoe trident xio")
     # Of a jolt, the step forward counts for at most this many times the step upward.
     grip_ratio: float = chosen(2.0, moves="all")
     # The contact is the first jolt that reaches this share of the landing's greatest.
@@ -157,7 +157,7 @@ class GaitEvents(NamedTuple):
     # Only the ground under its heel turns a landing foot toe-down this fast. In the air it reaches 3.5.
     slap_rad_s: float = chosen(5.0, moves="all")
     # After the swing, only the ground under its forefoot turns it toe-up this fast.
-    heel_drop_rad_s: float = chosen(2.5, moves="all")
+    heel_drop_rad_s: float = chosen(2.5, moves="pyshoe")
     # Events that coincide are set this far apart, so that their order holds.
     apart_samples: float = numerical(0.25)
 
@@ -171,7 +171,7 @@ class RunningGait(NamedTuple):
     # A runner is in the air twice a stride, so a foot leaves the ground before this share.
     stance_share: float = physics(0.5)
     # The middle of a runner's push-off comes before this share, and a walker's after it.
-    latest_middle_share: float = chosen(0.47, moves="all")
+    latest_middle_share: float = chosen(0.47, moves="felius gym llio mti pyshoe")
     # A push-off that ends later than this is a walker's, unless the stride is quick.
     latest_end_share: float = chosen(0.57, moves="llio mti")
     # Walking strides take longer than this.
