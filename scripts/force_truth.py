@@ -7,7 +7,7 @@ import pairs
 import pandas as pd
 from gait_truth import SAME_EVENT_S, analysed
 
-from gaitee.core.arrays import Floats, runs
+from gaitee.core.arrays import Floats, Ints, runs
 
 # A foot is on the ground while it bears more than the first force, in a spell that reaches the second.
 CONTACT_N, LOADED_N = 30.0, 200.0
@@ -38,8 +38,7 @@ def by_insole(name: str, side: str) -> pd.DataFrame:
     # A foot that starts late is read from its own first sample or from the file's; its peak tells which.
     first = np.nanargmax(table[f"{side} acceleration X[g]"]) - np.nanargmax(recording.acc[:, 0])
 
-    def passes_s(after: Floats) -> Floats:
-        at = after.astype(int)
+    def passes_s(at: Ints) -> Floats:
         return (at - first - (force_n[at] - CONTACT_N) / (force_n[at] - force_n[at - 1])) / recording.rate_hz
 
     spells = runs(force_n > CONTACT_N)

@@ -19,10 +19,10 @@ FEWEST_RUNS, MOST_RUNS, RUN_STRIDES = 7, 24, 10
 FEWEST_STRIDES = 21
 # A swing that lengthens at one end moves its middle by half as much; some more is allowed. And a limp keeps
 # the swings up to this share of a cycle from taking even turns.
-BY_SWING, BY_CYCLE = 0.75, 0.1
+BY_SWING, BY_CYCLE = 0.75, 0.15
 # However even a walk is, the timing of its feet wanders by this much.
 LEAST_WANDER_S = 0.002
-# In standard errors. Real pairs on one clock reach 3.1, and 0.3 % of their pieces of 35 s or more pass it.
+# In standard errors. Real pairs on one clock reach 3.4.
 CLEAR_TREND = 4.0
 
 

@@ -172,6 +172,8 @@ class RunningGait(NamedTuple):
     stance_share: float = physics(0.5)
     # The middle of a runner's push-off comes before this share, and a walker's after it.
     latest_middle_share: float = chosen(0.47, moves="felius gym llio mti pyshoe")
+    # The same in a stride that is too quick for walking.
+    latest_quick_middle_share: float = chosen(0.48, moves="gym llio mti")
     # A push-off that ends later than this is a walker's, unless the stride is quick.
     latest_end_share: float = chosen(0.57, moves="llio mti")
     # Walking strides take longer than this.

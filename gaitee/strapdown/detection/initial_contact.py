@@ -2,7 +2,7 @@
 
 In the last of the swing the heel sinks ever faster, and the leg brakes it. The ground ends both, so the
 heel's acceleration steps up and forward. That step is there in every landing, also in one too soft to show
-an impact, and neither a low rate nor a filter moves its middle. The pitch rate does not mark the contact: a
+an impact, and a low rate or a filter hardly moves its middle. The pitch rate does not mark the contact: a
 foot begins to turn toe-down 20 to 50 ms before it touches, and in slow walking up to 200 ms before.
 
 The foot's course is integrated in its sagittal plane, back from the foot-flat. That is too rough for a

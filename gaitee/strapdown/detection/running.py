@@ -23,14 +23,16 @@ def with_running(strides: Strides, gyr: Floats, rate_hz: float) -> Strides:
     brisk = strides.horizontal_m * rate_hz > RUNNING.slowest_m_s * samples
     brisk &= samples < RUNNING.longest_stride_s * rate_hz
     ends_early = 1 - (strides.heel_strike - strides.toe_off) / samples < RUNNING.latest_end_share
-    doubtful = brisk & (ends_early | (samples < RUNNING.quick_stride_s * rate_hz))
+    quick = samples < RUNNING.quick_stride_s * rate_hz
+    doubtful = brisk & (ends_early | quick)
     if not doubtful.any():
         return strides
     middle = strides.toe_off.copy()
     middle[doubtful] = push_off_middle(
         strides.heel_off[doubtful], strides.toe_off[doubtful], gyr, strides.pitch_axis[doubtful]
     )
-    running = doubtful & (1 - (strides.heel_strike - middle) / samples < RUNNING.latest_middle_share)
+    latest = np.where(quick, RUNNING.latest_quick_middle_share, RUNNING.latest_middle_share)
+    running = doubtful & (1 - (strides.heel_strike - middle) / samples < latest)
     if len(running) > 2:
         padded = np.pad(running.astype(int), 1, mode="reflect")
         running = brisk & (padded[:-2] + running + padded[2:] >= 2)
