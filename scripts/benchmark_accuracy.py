@@ -8,6 +8,7 @@ import benchmark_grade
 import numpy as np
 import pandas as pd
 import walks
+from benchmark_cuts import belts, cuts
 from rival import run_gaitmap
 from scipy.signal import resample_poly
 from tables import show
@@ -148,9 +149,9 @@ def sample_rates() -> None:
 
 def coverage() -> None:
     speed, grade = [], []
-    for name in walks.graded():
+    for name in walks.graded_walks():
         strides = walks.analysed(name).strides
-        z = (strides["grade_pct"] - walks.index()["grade_pct"][name]) / strides["grade_sd_pct"]
+        z = (strides["grade_pct"] - walks.every_foot()["grade_pct"][name]) / strides["grade_sd_pct"]
         grade.extend(z)
         if "llio" in name or "mocap" in name:
             error = walks.score(name, strides).errors_m / strides["stride_time_s"]
@@ -203,11 +204,20 @@ def main() -> None:
     parser.add_argument("--methods", nargs="*", choices=METHODS, default=list(METHODS))
     methods = parser.parse_args().methods
     walks.require()
-    named = [(name, walks.load(name)) for name in (*walks.graded(), *walks.names("stairs"))]
+    named = [(name, walks.load(name)) for name in (*walks.graded_walks(), *walks.names("stairs"))]
     results = {method: dict(zip(dict(named), METHODS[method](named), strict=True)) for method in methods}
     compare(results)
     benchmark_grade.without_reference(results)
-    for section in (*benchmark_grade.SECTIONS, events, faults, sample_rates, coverage, simulated):
+    for section in (
+        *benchmark_grade.SECTIONS,
+        cuts,
+        belts,
+        events,
+        faults,
+        sample_rates,
+        coverage,
+        simulated,
+    ):
         section()
     benchmark_gait.gait_parameters("gaitmap" in methods)
 

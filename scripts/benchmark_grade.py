@@ -3,6 +3,7 @@
 import grade_scores as scores
 import numpy as np
 import pandas as pd
+import sinking_line
 import walks
 from scipy.spatial.transform import Rotation
 from tables import show
@@ -16,19 +17,21 @@ TO_AND_FRO = ("felius", "madlab", "qmt")
 
 def without_reference(results: dict[str, dict[str, pd.DataFrame]]) -> None:
     """`results` holds each method's strides of each walk. A method is scored where it finds strides."""
-    truth = walks.index().loc[walks.graded()]
+    truth = walks.every_foot().loc[walks.graded_walks()]
     errors = pd.DataFrame(
         {
             method: {name: walks.grade_pct(own[name]) for name in truth.index}
             for method, own in results.items()
         }
     ).sub(truth["grade_pct"], axis=0)
+    errors.insert(0, "line left out", sinking_line.left_out().set_index("name")["error"])
+    errors.insert(1, "no line", sinking_line.uncorrected().set_index("name")["error"])
     medians, sizes = errors.groupby(truth["set"]).median(), errors.abs().groupby(truth["set"]).mean()
     rows = [
         [
             name,
             (truth["set"] == name).sum(),
-            *(f"{medians[m][name]:+.1f} ({sizes[m][name]:.1f})" for m in errors),
+            *(f"{medians[m][name]:+.1f} ({sizes[m][name]:.2f})" for m in errors),
         ]
         for name in medians.index
     ]
@@ -38,6 +41,11 @@ def without_reference(results: dict[str, dict[str, pd.DataFrame]]) -> None:
         ["walks with strides", len(truth), *errors.count()],
     ]
     show("Grade error without a reference, points: median (MAE) (real)", ["set", "walks", *errors], rows)
+    show(
+        "Each of tripod's sensors (real)", ["sensor", *errors], errors[truth["set"] == "tripod"].itertuples()
+    )
+    at_toe, still_m = sinking_line.fit(sinking_line.uncorrected())
+    print(f"\nFitted to all sets, the line is {100 * at_toe:.2f} points at the toe and 0 at {still_m:.3f} m.")
 
 
 def _row(label: str, table: pd.DataFrame) -> list[object]:
@@ -58,7 +66,7 @@ def _row(label: str, table: pd.DataFrame) -> list[object]:
 
 def references() -> None:
     none, returning, runs = (
-        scores.table(walks.graded(), level="off"),
+        sinking_line.left_out(),
         scores.table(walks.returning()),
         walks.graded(True),
     )

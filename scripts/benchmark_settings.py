@@ -24,10 +24,10 @@ def factors(constant: Constant, draws: int) -> list[float]:
 
 def errors() -> pd.Series:
     """Of each walk's grade; NaN for a walk that is lost, because it has no strides left."""
-    names, calibration = walks.graded(), uncalibrated()
+    names, calibration = walks.graded_walks(), uncalibrated()
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # a drawn band can be empty
         results = [gaitee.analyze(walks.load(name), calibration=calibration, level="off") for name in names]
-    return [walks.grade_pct(each.strides) for each in results] - walks.index()["grade_pct"][names]
+    return [walks.grade_pct(each.strides) for each in results] - walks.every_foot()["grade_pct"][names]
 
 
 def drawn_errors(variable: Variable, varied: list[Constant], draws: int) -> pd.DataFrame:
@@ -40,7 +40,7 @@ def drawn_errors(variable: Variable, varied: list[Constant], draws: int) -> pd.D
 
 def left_out(drawn: pd.DataFrame) -> pd.DataFrame:
     """A row for each set. Of the draws that lose the fewest walks, the best has the least error."""
-    sets, rows = walks.index()["set"], {}
+    sets, rows = walks.every_foot()["set"], {}
     sizes, lost = drawn.abs().groupby(sets).mean(), drawn.isna().groupby(sets).sum()
     for name in sizes.index:
         others_lost = lost.drop(name).sum()
@@ -64,7 +64,7 @@ def main() -> None:
     title = f"Grade error with each set left out of the choice of {len(chosen)} constants (real; points)"
     show(title, ["set", "median", "MAE", "walks lost"], rows)
     print("\nThe rounds' means are", ", ".join(f"{each['MAE'].mean():.2f}" for each in rounds) + ".")
-    least, middle, most = drawn.abs().groupby(walks.index()["set"]).mean().mean().quantile([0, 0.5, 1])
+    least, middle, most = drawn.abs().groupby(walks.every_foot()["set"]).mean().mean().quantile([0, 0.5, 1])
     print(f"Over all draws the mean is {least:.2f} to {most:.2f}, with a median of {middle:.2f}.")
     print(f"{drawn.isna().any().sum()} draws lose walks, at most {drawn.isna().sum().max()}.")
 

@@ -107,9 +107,9 @@ class Variable:
 
 
 def uncalibrated() -> Calibration:
-    """With the noise and the priors as they are set now."""
+    """With the noise, the priors and the model of the gait as they are set now."""
     biases = NONE.sensor.biases._replace(covariance=prior_covariance(eskf.PRIORS))
-    return replace(NONE, sensor=NONE.sensor._replace(biases=biases, noise=eskf.NOISE))
+    return replace(NONE, sensor=NONE.sensor._replace(biases=biases, noise=eskf.NOISE, gait=eskf.GAIT))
 
 
 def _read_from_memory(step: Any) -> np.ndarray:

@@ -26,7 +26,7 @@ SAME_SENSOR = {
 
 def scored(name: str, analysis: gaitee.Analysis) -> dict[str, Any]:
     """The true kcal are those of the true grade at the measured speed."""
-    summary, strides, true_pct = analysis.summary, analysis.strides, walks.index()["grade_pct"][name]
+    summary, strides, true_pct = analysis.summary, analysis.strides, walks.every_foot()["grade_pct"][name]
     moving = analysis.timeline.query("state == 'moving'")
     gait = moving["speed_m_s"].to_numpy(), np.full(len(moving), true_pct), moving["running"].to_numpy()
     true_vo2 = oxygen_demand(analysis.model, analysis.person, *gait).vo2_ml_kg_min

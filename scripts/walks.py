@@ -14,6 +14,7 @@ from gaitee.core.arrays import Floats
 
 DATA = Path(os.environ.get("GAITEE_DATA", Path(__file__).resolve().parents[2] / "shared"))
 STAIRS_RISE_M = 0.29
+SIDES = ("left", "right")
 
 
 def names(part: str = "") -> list[str]:
@@ -44,6 +45,32 @@ def index() -> pd.DataFrame:
     return both.assign(set=both.index.str.split("/").str[0], running=both["activity"] == "run")
 
 
+@cache
+def paired() -> pd.DataFrame:
+    """Each foot in pairs/, as in `index`. All walk on the level."""
+    folder = DATA / "pairs"
+    feet = [f"{path.parent.name}/{path.name.removesuffix('.csv.gz')}" for path in folder.glob("*/*.csv.gz")]
+    insoles = [path.name.removesuffix(".txt.gz") for path in folder.glob("insole/*.txt.gz")]
+    feet += [f"insole/{pace}_{side}" for pace in insoles for side in SIDES]
+    table = pd.DataFrame({"grade_pct": 0.0, "activity": "walk", "running": False}, index=sorted(feet))
+    table["set"] = table.index.str.split("/").str[0]
+    rehab = pd.read_csv(folder / "rehab" / "index.csv")
+    table["speed_km_h"] = rehab["speed_km_h"].set_axis("rehab/" + rehab["file"].str.removesuffix(".csv.gz"))
+    plate = pd.read_csv(folder / "tripod" / "zebris.csv", index_col="parameter")
+    table.loc[table["set"] == "tripod", "speed_km_h"] = plate["mean"]["speed_km_h"]
+    return table
+
+
+@cache
+def every_foot() -> pd.DataFrame:
+    return pd.concat([index(), paired()]).sort_index()
+
+
+def graded_walks() -> list[str]:
+    """The walks whose grade is known, with each foot of the pairs."""
+    return sorted([*graded(), *paired().index])
+
+
 def graded(running: bool = False) -> list[str]:
     """The walks, or the runs, whose grade is known."""
     return list(index().query(f"grade_pct.notna() and running == {running}").index)
@@ -54,11 +81,15 @@ def returning() -> list[str]:
 
 
 def _file(name: str, ending: str) -> Path:
-    return DATA / ("walks" if (DATA / "walks" / name).parent.is_dir() else "sensors") / f"{name}.{ending}"
+    paths = (DATA / folder / f"{name}.{ending}" for folder in ("walks", "pairs"))
+    return next((path for path in paths if path.parent.is_dir()), DATA / "sensors" / f"{name}.{ending}")
 
 
 @cache
 def load(name: str) -> gaitee.Recording:
+    if name.startswith("insole"):
+        pace, side = name.split("_")
+        return gaitee.read_feet(_file(pace, "txt.gz"))[SIDES.index(side)]
     return gaitee.read(_file(name, "csv.gz"))
 
 

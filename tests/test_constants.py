@@ -5,7 +5,7 @@ import ast
 import pytest
 from constants import PACKAGE, constants
 
-from gaitee.strapdown.sources import ALL_SETS
+from gaitee.strapdown.sources import WITH_PAIRS
 
 PACKAGES = [
     "strapdown",
@@ -20,15 +20,16 @@ NOT_TUNED = {
     "axis_mapping": {1, 3},
     "belt_acceleration.without_belt_acceleration": {0.5},
     "bias_estimation._gravity_jacobian": {9},
-    "bias_estimation._solve": {4, 9},
+    "bias_estimation._scale_delay_score": {4, 9},
     "bias_estimation._standing_normal_matrix": {9},
     "bias_jacobians": {1, 3},
     "bias_model": {0, 2},
     "bias_model.error_likelihood": {0.375, 2.5, 4},
     "bryson_frazier": set(range(17)),
-    "error_model": set(range(36)),
+    "error_model": set(range(37)),
     "error_model.prior_covariance": {9},
     "gait_events": {1},
+    "gait_states.is_on_floor": {4},
     "hidden_motion._sum_peaks": {12},
     "jit": {3},
     "jit._digest_of_sources": {12},
@@ -58,6 +59,7 @@ NOT_TUNED = {
     "running_contact._sum_all": {0.5},
     "segment": {2, 3},
     "segment._by_baseline": {9},
+    "sinking.false_rises_m": {4, 9},
     "smoother": {11, 14, 17, 20},
     "smoother.smooth": {4},
     "stride_model._with_half_noise": {0.5},
@@ -103,7 +105,7 @@ def test_each_constant_has_its_unit_meaning_and_source(package):
         assert each.meaning, each.name
         assert each.source in ("physics", "paper", "numerical", "chosen"), each.name
         sets = f"{each.arguments.get('on', '')} {each.arguments.get('moves', '')}".split()
-        assert set(sets) <= {*ALL_SETS.split(), "all", "but", "faults", "tests", "poses", "stroke"}, each.name
+        assert set(sets) <= {*WITH_PAIRS.split(), "all", "but", "faults", "tests", "poses"}, each.name
         assert each.source != "chosen" or each.arguments.get("moves"), each.name
 
 

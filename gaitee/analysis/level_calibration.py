@@ -22,7 +22,7 @@ from gaitee.grade.bias_model import fit_curves, places
 from gaitee.grade.constants import LIMITS
 from gaitee.grade.level_points import LevelPoints, joined_points, level_points
 from gaitee.strapdown.eskf import bias_estimation, error_model
-from gaitee.strapdown.segment import Sensor
+from gaitee.strapdown.eskf.bias_estimation import Sensor
 
 Analyze = Callable[..., Analysis]
 

@@ -38,7 +38,7 @@ from gaitee.core.arrays import Ints, runs
 from gaitee.core.spans import joined_spans
 from gaitee.grade.constants import GROUPS
 from gaitee.strapdown.detection.static_periods import find_standing
-from gaitee.strapdown.segment import Sensor
+from gaitee.strapdown.eskf.bias_estimation import Sensor
 
 # These take about 300 kB in the file, and last over three minutes at 200 Hz.
 KEPT_SAMPLES = 40_000

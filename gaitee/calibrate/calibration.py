@@ -14,14 +14,14 @@ import numpy as np
 from gaitee.calibrate.bounds import counts, numbers
 from gaitee.calibrate.kept_walks import KeptWalk, parse_walks, walks_content
 from gaitee.calibrate.mounting import Mounting
+from gaitee.calibrate.released_model import RELEASED_GAIT, RELEASED_REVISION
 from gaitee.core.arrays import Floats
 from gaitee.core.errors import InputError, NoticeDict
 from gaitee.core.writing import versioned_json
 from gaitee.core.writing.atomic import PathLike, json_text
 from gaitee.grade.level_points import NO_POINTS, LevelPoints
 from gaitee.strapdown.eskf import error_model as model
-from gaitee.strapdown.eskf.bias_estimation import Gaussian
-from gaitee.strapdown.segment import Sensor
+from gaitee.strapdown.eskf.bias_estimation import Gaussian, Sensor
 
 # Version 2 added `level_points` and `estimator`. A level calibration of version 1 has no points: its
 # corrections hold the level. `sole_up` is optional. Version 3 added `evidence`.
@@ -251,13 +251,16 @@ def _parse(content: dict[str, Any]) -> Calibration:
         and abs(axis @ sole_up) > UNIT_WITHIN
     ):
         raise ValueError("sole_up is not square to pitch_axis")
+    estimator = int(counts({"estimator": 1} | content, "estimator", (), 1, 1e9))
+    if sensor.levelled and estimator <= RELEASED_REVISION:
+        sensor = sensor._replace(gait=RELEASED_GAIT)
     return Calibration(
         cast(CalibrationSummary, dict(content["summary"])),
         sensor=sensor,
         pitch_axis=axis,
         sole_up=sole_up,
         level_points=points,
-        estimator=int(counts({"estimator": 1} | content, "estimator", (), 1, 1e9)),
+        estimator=estimator,
         evidence=evidence,
     )
 

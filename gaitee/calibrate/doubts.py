@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from gaitee.calibrate.calibration import Calibration
 from gaitee.calibrate.mounting import mounting_of, moved_deg
+from gaitee.calibrate.released_model import RELEASED_REVISION
 from gaitee.core.arrays import Bools
 from gaitee.core.errors import Notice
 from gaitee.core.messages import say
@@ -24,7 +25,7 @@ def doubts(calibration: Calibration, strides: Strides, stairs: Bools) -> Iterato
             f"The sensor sits {apart_deg:.0f}° from where it sat in the calibration walk, so that "
             "calibration may do harm. Calibrate again with this mounting, or leave it out.",
         )
-    if calibration.estimator != model.REVISION:
+    if calibration.estimator not in (model.REVISION, RELEASED_REVISION):
         yield Notice(
             "calibration_outdated",
             say(

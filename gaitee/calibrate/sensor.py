@@ -19,7 +19,7 @@ from gaitee.core.statistics import rmse
 from gaitee.core.writing.atomic import PathLike
 from gaitee.strapdown.detection.constants import STATIC
 from gaitee.strapdown.detection.static_periods import find_standing
-from gaitee.strapdown.eskf.bias_estimation import Gaussian
+from gaitee.strapdown.eskf.bias_estimation import Gaussian, Sensor
 from gaitee.strapdown.eskf.error_model import (
     ACC_BIAS,
     ACC_MATRIX,
@@ -29,7 +29,6 @@ from gaitee.strapdown.eskf.error_model import (
     calibrated_covariance,
 )
 from gaitee.strapdown.numeric.quaternions import inverse, rotate, turn_through
-from gaitee.strapdown.segment import Sensor
 
 FEWEST_POSES = 6
 # Poses closer than this count as one.

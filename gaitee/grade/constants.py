@@ -87,7 +87,7 @@ class LevelGroups(NamedTuple):
     # From one walk to the next, the error at one speed has this standard deviation.
     repeat_sd_grade: float = chosen(0.003, moves="all")
     # It also changes by this share of how doubtful the sensor is without a reference.
-    repeat_share: float = chosen(0.25, moves="all")
+    repeat_share: float = chosen(0.35, moves="all")
 
 
 GROUPS = LevelGroups()

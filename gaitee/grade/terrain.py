@@ -31,20 +31,26 @@ def terrain_stretches(horizontal_m: Floats, rise_m: Floats, rise_sd_m: Floats) -
     sums = np.zeros((2, count + 1))
     np.cumsum([weight * horizontal_m * rise_m, weight * horizontal_m**2], axis=1, out=sums[:, 1:])
     begins = np.zeros(count, dtype=np.int64)
-    _partition(sums, np.zeros(count + 1), np.zeros(count + 1, dtype=np.int64), begins)
+    best, previous = np.zeros(count + 1), np.zeros(count + 1, dtype=np.int64)
+    _partition(sums, best, previous, np.empty(TERRAIN.most_strides), begins)
     return np.cumsum(begins) - 1
 
 
 @kernel
-def _partition(sums: Floats, best: Floats, previous: Ints, begins: Ints) -> None:
+def _partition(sums: Floats, best: Floats, previous: Ints, costs: Floats, begins: Ints) -> None:
     """Set `begins` to 1 at the first stride of each stretch."""
     for stop in range(1, len(best)):
-        best[stop] = np.inf
-        for first in range(max(0, stop - TERRAIN.most_strides), stop - TERRAIN.fewest_strides + 1):
-            explained = (sums[0, stop] - sums[0, first]) ** 2 / (sums[1, stop] - sums[1, first])
-            cost = best[first] + TERRAIN.cut_weight - explained
-            if cost < best[stop]:
-                best[stop], previous[stop] = cost, first
+        low, high = max(0, stop - TERRAIN.most_strides), max(0, stop - TERRAIN.fewest_strides + 1)
+        before, moments, weights = best[low:high], sums[0, low:high], sums[1, low:high]
+        # In a loop of their own, several costs are worked at once.
+        for k in range(high - low):
+            explained = (sums[0, stop] - moments[k]) ** 2 / (sums[1, stop] - weights[k])
+            costs[k] = before[k] + TERRAIN.cut_weight - explained
+        least = np.inf
+        for k in range(high - low):
+            if costs[k] < least:
+                least, previous[stop] = costs[k], low + k
+        best[stop] = least
     stop = len(begins)
     while stop > 0:
         stop = previous[stop]

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from gaitee.strapdown.sources import FIRST_SETS, RUNNING_SETS, chosen, numerical, paper, physics
+from gaitee.strapdown.sources import FIRST_SETS, RUNNING_SETS, WITH_PAIRS, chosen, numerical, paper, physics
 
 
 class Segmentation(NamedTuple):
@@ -53,12 +53,11 @@ class Uncertainty(NamedTuple):
     # The filter is cautious: a real stride's own error is this share of what it expects.
     own_sd_share: float = chosen(0.55, moves="all")
     # The same for the error that strides share.
-    shared_sd_share: float = chosen(0.6, moves="all")
+    shared_sd_share: float = chosen(0.35, WITH_PAIRS, moves="all")
     # The SD of the error of length that leaves no trace in the signals.
     unseen_length_share: float = chosen(0.008, moves="all")
-    # The same for the grade. A sensor that sinks by a centimetre a second throughout the foot-flat seems to
-    # climb by about this much.
-    unseen_grade: float = chosen(0.007, moves="all")
+    # The same for the grade, once the foot's usual sinking is allowed for.
+    unseen_grade: float = chosen(0.006, WITH_PAIRS, moves="all")
     # What running adds to that: the foot rolls throughout, about a point that is known to a few centimetres.
     running_unseen_grade: float = chosen(0.01, RUNNING_SETS, moves="gym llio mti")
 

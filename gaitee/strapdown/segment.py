@@ -4,46 +4,41 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gaitee.core.arrays import STANDARD_GRAVITY_M_S2, Bools, Floats, Ints, runs
+from gaitee.core.arrays import Bools, Floats, Ints, runs
 from gaitee.strapdown import baselines
 from gaitee.strapdown.constants import BASELINES, REJECTION, UNCERTAINTY
 from gaitee.strapdown.detection.gait_events import PUSH_RATE, SWING_RATE, TOE_OFF, TOES_UP, detect_events
 from gaitee.strapdown.detection.placement import is_on_foot, mid_stance_share
 from gaitee.strapdown.detection.running import with_running
 from gaitee.strapdown.detection.static_periods import Standing
-from gaitee.strapdown.detection.zupt import END, FLAT_FROM, FLAT_TO, LAND, START
+from gaitee.strapdown.detection.zupt import END, FLAT_FROM, FLAT_TO, START
 from gaitee.strapdown.eskf import smoother
-from gaitee.strapdown.eskf.bias_estimation import BiasEstimate, Gaussian, estimate_biases
-from gaitee.strapdown.eskf.constants import NOISE, PRIORS, Noise
+from gaitee.strapdown.eskf.bias_estimation import (
+    BiasEstimate,
+    Gaussian,
+    Sensor,
+    estimate_biases,
+    least_activity,
+)
+from gaitee.strapdown.eskf.constants import Noise
 from gaitee.strapdown.eskf.error_model import (
     ACC_BIAS,
     ACC_MATRIX,
     GYR_BIAS,
     GYR_MATRIX,
     HEEL_LEVER,
-    SENSOR_STATES,
     TOE_LEVER,
-    prior_covariance,
 )
 from gaitee.strapdown.eskf.running_contact import over_whole_contacts
 from gaitee.strapdown.eskf.smoother import Signals, smooth
 from gaitee.strapdown.place import with_place
 from gaitee.strapdown.shoe.clearance import with_clearance
+from gaitee.strapdown.sinking import false_rises_m
 from gaitee.strapdown.strides import Strides, name_fields
 from gaitee.strapdown.trajectory import Trajectories, measure_shapes
 
 _DISPLACEMENT, _OWN_SD = (slice(first, first + 2) for first in (smoother.HORIZONTAL, smoother.HORIZONTAL_SD))
 _UP, _FORWARD = (slice(first, first + 3) for first in (smoother.UP, smoother.FORWARD))
-
-
-class Sensor(NamedTuple):
-    """What is known before the recording is seen."""
-
-    biases: Gaussian = Gaussian(np.zeros(SENSOR_STATES), prior_covariance(PRIORS))
-    gravity_m_s2: float = STANDARD_GRAVITY_M_S2
-    length_scale: float = 1.0
-    noise: Noise = NOISE
-    levelled: bool = False  # whether a level calibration holds its grade error
 
 
 class Block(NamedTuple):
@@ -64,7 +59,7 @@ def measure_block(
     fitted: int,
 ) -> Block:
     """The bias states are estimated from `fitted` of the strides, starting from the `guess`."""
-    estimate = estimate_biases(signals, samples, standing, sensor.biases, sensor.noise, guess, fitted)
+    estimate = estimate_biases(signals, samples, standing, sensor, guess, fitted)
     biases = estimate.biases.mean
     smoothed = smooth(signals, samples, biases, estimate.noise)
     measured, shared_sd = smoothed.result, _shared_sd(estimate)
@@ -72,7 +67,7 @@ def measure_block(
 
     pitch_axis, offset = _pitch_axis(measured), -biases[GYR_BIAS : GYR_BIAS + 3]
     events = detect_events(signals.acc, signals.gyr, signals.rate_hz, samples, pitch_axis, offset)
-    quietest = _least_activity(signals.activity, samples)
+    quietest = least_activity(signals.activity, samples)
     on_foot = is_on_foot(
         quietest,
         events,
@@ -89,8 +84,10 @@ def measure_block(
 
     strides = _with_gait(name_fields(samples, measured, events, shared_sd, quietest, pitch_axis), signals)
     strides = _with_shapes(strides, events, smoothed.trajectories, signals, sensor.length_scale).take(kept)
-    trajectories = smoothed.trajectories._replace(rows=smoothed.trajectories.rows[kept])
-    strides = with_clearance(with_place(strides), trajectories)
+    strides, trajectories = with_place(strides), smoothed.trajectories
+    false_rise_m = np.zeros(kept.sum()) if baseline else false_rises_m(strides, signals, offset, sensor.gait)
+    strides = strides._replace(rise_m=strides.rise_m - false_rise_m)
+    strides = with_clearance(strides, trajectories._replace(rows=trajectories.rows[kept]), false_rise_m)
     if not baseline:
         strides = over_whole_contacts(strides, signals, biases)
     return Block(strides, estimate.biases, estimate.noise, on_foot, estimate.scale_delay_score)
@@ -109,12 +106,6 @@ def _pitch_axis(measured: Floats) -> Floats:
     """The foot pitches about the axis across its travel, which settles the mounting and the side at once."""
     axis = measured[:, smoother.HORIZONTAL] @ np.cross(measured[:, _UP], measured[:, _FORWARD])
     return axis / np.linalg.norm(axis)
-
-
-def _least_activity(activity: Floats, samples: Ints) -> Floats:
-    """Of the foot-flat that each stride ends in."""
-    flats = samples[:, [LAND, FLAT_TO]].ravel()
-    return np.minimum.reduceat(activity[: flats[-1] + 1], flats)[::2]
 
 
 def _stance_share(samples: Ints, events: Floats) -> Floats:

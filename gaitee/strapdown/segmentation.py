@@ -18,11 +18,18 @@ from gaitee.strapdown.constants import SEGMENTATION
 from gaitee.strapdown.detection.static_periods import Standing
 from gaitee.strapdown.detection.zupt import END, START
 from gaitee.strapdown.eskf import bias_estimation
-from gaitee.strapdown.eskf.bias_estimation import Gaussian, estimate_biases, first_guess, spread_evenly
+from gaitee.strapdown.eskf.bias_estimation import (
+    Gaussian,
+    Sensor,
+    estimate_biases,
+    first_guess,
+    never_rests,
+    spread_evenly,
+)
 from gaitee.strapdown.eskf.constants import ESTIMATION, STRIDE
 from gaitee.strapdown.eskf.error_model import ACC_BIAS, ACC_SCALE, GYR_BIAS
 from gaitee.strapdown.eskf.smoother import Signals
-from gaitee.strapdown.segment import Block, Sensor, measure_block
+from gaitee.strapdown.segment import Block, measure_block
 from gaitee.strapdown.strides import Strides, joined
 
 _ACCELEROMETER = np.array([*range(ACC_BIAS, GYR_BIAS), ACC_SCALE])
@@ -62,14 +69,14 @@ def _measure_mounting(
     """By the clock first. If that shows several conditions, such as a program's stages, again by those."""
     # At 1 km/h a foot-flat lasts long enough to pass for standing, but the foot rolls throughout.
     standing = standing.outside(samples[:, [START, END]])
-    guess = first_guess(signals, samples, _thinned(standing), sensor.biases, sensor.noise)
+    guess = first_guess(signals, samples, _thinned(standing), sensor)
     most = ESTIMATION.fitted_strides
     fitted = max(most // 2, min(most, round(SEGMENTATION.fully_fitted_strides / len(samples) * most)))
 
     def measure(part: Ints, known: Sensor) -> Block:
         reach = round(SEGMENTATION.block_s / 2 * signals.rate_hz)
         near = standing.between(part[0, START] - reach, part[-1, END] + reach)
-        if len(standing.sample) and not len(near.sample):
+        if len(standing.sample) and not len(near.sample) and never_rests(signals, part, known.gait):
             known = known._replace(
                 biases=bias_estimation.with_standing_gravity(known.biases, standing, known.gravity_m_s2)
             )
@@ -83,15 +90,14 @@ def _measure_mounting(
     strides = joined([block.strides for block in blocks])
     if baseline or not (cuts := changes_of_condition(strides)):
         return blocks
-    shared = (
-        sensor
-        if sensor.levelled
-        else _with_one_accelerometer(signals, strides, _thinned(standing), sensor, guess)
-    )
+    grades = [np.median(each) for each in np.split(_ramp_grades(strides), cuts)]
+    # A level calibration already holds what the accelerometer's errors do to the grade.
+    if np.ptp(grades) >= sensor.gait.sharing_grade and not sensor.levelled:
+        sensor = _with_one_accelerometer(signals, strides, _thinned(standing), sensor, guess)
     parts = [
         part for each in np.split(strides.samples, cuts) for part in _by_the_clock(each, signals.rate_hz)
     ]
-    return list(pool.map(lambda part: measure(part, shared), parts))
+    return list(pool.map(lambda part: measure(part, sensor), parts))
 
 
 def _thinned(standing: Standing) -> Standing:
@@ -109,13 +115,11 @@ def _by_the_clock(samples: Ints, rate_hz: float) -> list[Ints]:
 def _with_one_accelerometer(
     signals: Signals, strides: Strides, standing: Standing, sensor: Sensor, guess: Floats
 ) -> Sensor:
-    """Its errors are the same in every stage, and walking at several grades shows them from several sides.
-
-    A level calibration already holds what they do to the grade, so a sensor that has one must not learn this.
-    """
+    """Its errors are the same in every stage, and walking at several grades shows them from several sides."""
     walked = strides.samples if strides.running.all() else strides.samples[~strides.running]
     most = ESTIMATION.fitted_strides
-    found = estimate_biases(signals, walked, standing, sensor.biases, sensor.noise, guess, most).biases
+    at_any_speed = sensor._replace(gait=sensor.gait._replace(alike_speed_share=np.inf))
+    found = estimate_biases(signals, walked, standing, at_any_speed, guess, most).biases
     mean, covariance, own = sensor.biases.mean.copy(), sensor.biases.covariance.copy(), _ACCELEROMETER
     covariance[own], covariance[:, own] = 0, 0
     mean[own], covariance[np.ix_(own, own)] = found.mean[own], found.covariance[np.ix_(own, own)]
@@ -125,13 +129,18 @@ def _with_one_accelerometer(
 def changes_of_condition(strides: Strides) -> list[int]:
     """The strides at which a new condition begins, by binary segmentation."""
     count = len(strides.start)
-    speed, steepest = strides.horizontal_m / (strides.end - strides.start), STRIDE.steepest_ramp_grade
-    grade = np.clip(strides.rise_m / strides.horizontal_m, -steepest, steepest)
+    speed, grade = strides.horizontal_m / (strides.end - strides.start), _ramp_grades(strides)
     steps = np.column_stack([np.log(speed) / SEGMENTATION.speed_step_share, grade / SEGMENTATION.step_grade])
     gait = np.where(strides.running[:, None], 2.0, 0.0)
     gaits = [0, *_cuts(gait, 0, count, SEGMENTATION.fewest_of_a_gait), count]
     within = [_cuts(steps, low, high, SEGMENTATION.fewest_strides) for low, high in pairwise(gaits)]
     return sorted(chain(gaits[1:-1], *within))
+
+
+def _ramp_grades(strides: Strides) -> Floats:
+    return np.clip(
+        strides.rise_m / strides.horizontal_m, -STRIDE.steepest_ramp_grade, STRIDE.steepest_ramp_grade
+    )
 
 
 def _cuts(conditions: Floats, low: int, high: int, fewest: int) -> list[int]:

@@ -9,9 +9,11 @@ from typing import TypeVar
 
 Value = TypeVar("Value")
 
-# The sets of real recordings in docs/accuracy.md, and the four of them that the first release had.
+# The sets of real recordings in docs/accuracy.md, without the pairs of feet and with them, and the four that
+# the first release had.
 ALL_SETS = "felius gym incline llio madlab ms mti openshoe parkinson pyshoe qmt trident ucr xio"
 FIRST_SETS = "llio madlab openshoe xio"
+WITH_PAIRS = ALL_SETS + " insole rehab stroke tripod"
 RUNNING_SETS = "gym llio mti"
 
 

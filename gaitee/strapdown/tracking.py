@@ -13,12 +13,12 @@ from gaitee.strapdown.detection.mountings import find_remountings
 from gaitee.strapdown.detection.static_periods import Standing, find_standing
 from gaitee.strapdown.detection.zupt import START, find_strides
 from gaitee.strapdown.diagnostics import saturation
-from gaitee.strapdown.eskf.bias_estimation import first_guess
+from gaitee.strapdown.eskf.bias_estimation import Sensor, first_guess
 from gaitee.strapdown.eskf.error_model import GYR_BIAS
 from gaitee.strapdown.eskf.smoother import Signals
 from gaitee.strapdown.heading import with_headings
 from gaitee.strapdown.numeric.jit import read_only
-from gaitee.strapdown.segment import Block, Sensor
+from gaitee.strapdown.segment import Block
 from gaitee.strapdown.segmentation import measure_blocks
 from gaitee.strapdown.strides import Strides, joined
 
@@ -67,7 +67,7 @@ def search(acc: Floats, gyr: Floats, rate_hz: float, gaps: Ints, sensor: Sensor)
         samples = find_strides(acc, gyr, offset, rate_hz, activity, gapless)
     signals = Signals(acc, gyr, activity, rate_hz, *limits.result(), sensor.gravity_m_s2)
     if seen_offset is None and len(samples):
-        guess = first_guess(signals, samples, standing, sensor.biases, sensor.noise)
+        guess = first_guess(signals, samples, standing, sensor)
         fitted = -guess[GYR_BIAS : GYR_BIAS + 3]
         if np.linalg.norm(fitted - offset) > ZUPT.harmless_offset_rad_s:
             samples = find_strides(acc, gyr, fitted, rate_hz, activity, gapless)

@@ -37,6 +37,7 @@ from gaitee.grade.level_agreement import judge
 from gaitee.grade.level_points import LevelPoints
 from gaitee.grade.level_readings import LevelReading, loop_readings, stated_readings
 from gaitee.grade.loop_closure import close_loops
+from gaitee.strapdown.eskf.constants import GAIT
 
 # No working sensor is further off than this; the speed was not what was stated.
 LARGEST_SPEED_ERROR = 0.1
@@ -66,6 +67,7 @@ def calibrate_level(
     sources = [recording] if isinstance(recording, Recording | str | os.PathLike) else _listed(recording)
     spans, known_m_s = _spans(level, len(sources)), _speeds(speed_m_s, len(sources))
     earlier = up_to_date(choose_calibration(calibration), analyze)
+    earlier = replace(earlier, sensor=earlier.sensor._replace(gait=GAIT))  # even if a release made it
     walks = [_walk(source, spans, known) for source, known in zip(sources, known_m_s, strict=True)]
     analyses = [analysed(walk, earlier.sensor, analyze) for walk in walks]
     _check_level(walks, analyses)

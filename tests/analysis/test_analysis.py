@@ -126,9 +126,10 @@ def test_a_descent_is_flagged_and_priced_by_lcda(walk):
 
 def test_running_takes_the_running_equation(walk):
     analysis = gaitee.analyze(walk((20, 10, 2), ideal=True).recording)
-    assert analysis.strides["vo2_ml_kg_min"][6:-6].mean() == pytest.approx(
-        3.5 + 166.7 * (0.2 + 0.018), rel=0.01
-    )
+    strides = analysis.strides[6:-6]
+    grade = strides["terrain_grade_pct"].mean() / 100
+    assert grade == pytest.approx(0.02, abs=0.006)
+    assert strides["vo2_ml_kg_min"].mean() == pytest.approx(3.5 + 166.7 * (0.2 + 0.9 * grade), rel=0.002)
     assert "running" in codes(analysis)
 
 

@@ -123,7 +123,7 @@ def test_a_real_slope_of_15_per_cent(shared):
     analysis = gaitee.analyze(path, mass_kg=70, level="all")
     kcal, rightly = (each.summary["kcal"] for each in (analysis, relevel(analysis, [(5, 100)])))
     assert said(analysis) and kcal == pytest.approx(rightly, abs=0.1) and round(kcal) == 16
-    with pytest.raises(gaitee.InputError, match=r"from 10\d to 209 s has a grade of \+1[56]"):
+    with pytest.raises(gaitee.InputError, match=r"from 10\d to 209 s has a grade of \+1(4\.[5-9]|5)"):
         gaitee.calibrate_level(path)
 
 

@@ -17,6 +17,7 @@ from gaitee.strapdown.eskf.constants import ESTIMATION, STRIDE
 SIZES = {
     **{"acc_bias": 3, "acc_matrix": 9, "gyr_bias": 3, "gyr_matrix": 9, "delay": 1, "clip_gain": 1},
     **{"heel_lever": 3, "toe_lever": 3, "acc_scale": 1, "stance_lift": 1, "impact_loss": 1},
+    "stance_drag": 1,
 }
 STATES = sum(SIZES.values())
 AT = SimpleNamespace(
@@ -104,6 +105,7 @@ def nominal_state(given, biases):
     return SimpleNamespace(
         **{"acc": acc, "gyr": gyr, "rotation": rotation, "integral": integral, "up": up},
         **{"gravity_m_s2": gravity_m_s2, "velocity": velocity, "position": position},
+        along=unit(forward + up * slope * ramp),
         normal=unit(up - forward * slope * ramp),
         speed_m_s=np.linalg.norm(position[end]) / time_s[end],
     )
@@ -160,6 +162,7 @@ def rolling(given, nominal, i, flat):
     out, swept = np.zeros((3, STATES)), nominal.rotation[i] @ skew(nominal.gyr[i])
     out[:, AT.heel_lever], out[:, AT.toe_lever] = (1 - toe_share) * swept, toe_share * swept
     out[:, AT.stance_lift[0]] = nominal.normal * nominal.speed_m_s**2 * from_middle_s
+    out[:, AT.stance_drag[0]] = nominal.along * nominal.speed_m_s**2 * from_middle_s
     return out
 
 
@@ -245,21 +248,22 @@ def smooth(given, biases, noise):
     )
 
 
-def standing_rows(acc, gyr_offset, gravity_m_s2, about):
+def standing_rows(acc, gyr_offset, gravity_m_s2, about, in_full):
     """Whitened measurements of still windows: their derivatives by the bias states, then their residuals."""
-    rows = np.zeros((len(acc) + 3, STATES + 1))
+    rows, ups = np.zeros((len(acc) + 3, STATES + 1)), []
     for row, raw in zip(rows, acc, strict=False):
         force = raw + about[AT.acc_matrix].reshape(3, 3) @ raw + about[AT.acc_bias]
         row[AT.acc_bias], row[AT.acc_matrix] = unit(force), np.kron(unit(force), raw)
         row[AT.acc_scale] = gravity_m_s2
         row[-1] = np.linalg.norm(force) - gravity_m_s2 * (1 - about[AT.acc_scale][0])
         row /= ESTIMATION.standing_gravity_sd_m_s2 * np.sqrt(len(acc))
+        ups.append(unit(force))
     rows[-3:, AT.gyr_bias], rows[-3:, -1] = EYE, gyr_offset + about[AT.gyr_bias]
     rows[-3:] /= ESTIMATION.standing_offset_sd_rad_s
-    return rows
+    return rows if in_full else np.array([ups[len(ups) // 2] @ rows[-3:]])
 
 
-def estimate_biases(strides, standing, about, prior_mean, prior_covariance):
+def estimate_biases(strides, alike, standing, about, prior_mean, prior_covariance):
     """Mean, covariance and score, by least squares in the prior's own standard normal coordinates."""
     variances, directions = np.linalg.eigh(prior_covariance)
     root = directions * np.sqrt(np.maximum(variances, 0))
@@ -268,11 +272,11 @@ def estimate_biases(strides, standing, about, prior_mean, prior_covariance):
     for _ in range(ESTIMATION.reweightings):
         step = np.append(biases - about, 1)
         nis = np.array([step @ each.normal_matrix @ step / each.measurements for each in strides])
-        usual = np.quantile(nis, 0.5, method="higher")
+        usual = min(each for each in nis if alike[nis <= each].sum() > alike.sum() / 2)
         trust = np.clip(
             ESTIMATION.usual_nis_ratio / usual, ESTIMATION.least_trust_ratio, ESTIMATION.greatest_trust_ratio
         )
-        weights = trust / (1 + len(strides) / ESTIMATION.most_independent_strides)
+        weights = trust * alike / (1 + alike.sum() / ESTIMATION.most_independent_strides)
         weights /= 1 + (nis / (ESTIMATION.outlying_ratio * usual)) ** 2
         total = standing.T @ standing + np.tensordot(weights, [each.normal_matrix for each in strides], 1)
         whitened = to_step.T @ total @ to_step
@@ -280,7 +284,9 @@ def estimate_biases(strides, standing, about, prior_mean, prior_covariance):
         biases = prior_mean - root @ spread @ whitened[:-1, -1]
     suspects = np.zeros((2, STATES + 1))
     suspects[0, AT.gyr_matrix], suspects[1, AT.delay] = EYE.ravel(), 1
-    return biases, root @ spread @ root.T, max(score(total, to_step, each) for each in suspects)
+    on_steady_ground = to_step.copy()
+    on_steady_ground[AT.stance_drag, :-1] = 0
+    return biases, root @ spread @ root.T, max(score(total, on_steady_ground, each) for each in suspects)
 
 
 def score(total, to_step, suspect):

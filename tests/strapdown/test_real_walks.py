@@ -191,7 +191,7 @@ def test_a_gyroscope_that_stops_gives_missing_time_and_no_hill(walks):
     gyr[4000:6000] = 0
     summary = gaitee.analyze(gaitee.Recording(r.acc, gyr, r.rate_hz)).summary
     assert summary["missing_s"] == pytest.approx(10, abs=2)
-    assert abs(summary["mean_grade_pct"]) < 1
+    assert summary["mean_grade_pct"] == pytest.approx(gaitee.analyze(r).summary["mean_grade_pct"], abs=0.3)
 
 
 def piece(recording, start_s, end_s, step=1):

@@ -5,13 +5,13 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy.linalg import block_diag
 
 from gaitee.strapdown.detection.static_periods import Standing
 from gaitee.strapdown.detection.zupt import FLAT_FROM, FLAT_TO
 from gaitee.strapdown.diagnostics.saturation import reconstruct
 from gaitee.strapdown.eskf import bias_estimation, smoother
-from gaitee.strapdown.eskf.error_model import IMPACT_LOSS, STANCE_LIFT
-from gaitee.strapdown.segment import Sensor
+from gaitee.strapdown.eskf.bias_estimation import Sensor
 from gaitee.strapdown.tracking import track
 from gaitee.treadmill.simulator import REALISTIC
 from tests.strapdown import reference
@@ -47,7 +47,7 @@ def case_of(found, wanted):
     """Three strides, with the recording's own bias states moved so that none is zero."""
     samples, block = found.strides.samples[wanted], found.blocks[0]
     assert len(samples) > 1
-    sd = np.append(np.sqrt(np.diag(Sensor().biases.covariance)), [0.3, 0.3])
+    sd = np.append(np.sqrt(np.diag(Sensor().biases.covariance)), [0.3, 0.3, 0.3])
     biases = block.biases.mean + 0.2 * sd * np.random.default_rng(len(samples)).normal(size=len(sd))
     return found.signals, samples[[0, len(samples) // 2, -1]], biases, block.noise
 
@@ -88,19 +88,20 @@ def compared(signals, strides, biases, noise):
         yield "sensitivity", derived.sensitivity[s, :, :-1], plain.sensitivity
         sizes = np.sqrt(np.outer(*[np.diag(plain.normal_matrix) + 1e-2] * 2))
         yield "normal matrix", derived.normal_matrix[s] / sizes, plain.normal_matrix / sizes
-    yield from compared_biases(signals, strides, derived, plains, biases)
+    for in_full in (False, True):
+        yield from compared_biases(signals, strides, derived, plains, biases, in_full)
 
 
-def compared_biases(signals, strides, derived, plains, about):
+def compared_biases(signals, strides, derived, plains, about, in_full):
     """The first sample of each stride stands in for a still window."""
     standing = Standing(strides[:, 1], signals.acc[strides[:, 1]], np.full((len(strides), 3), 0.01))
-    covariance = np.pad(Sensor().biases.covariance, (0, 2))
-    covariance[STANCE_LIFT, STANCE_LIFT] = covariance[IMPACT_LOSS, IMPACT_LOSS] = 0.1
+    covariance = block_diag(Sensor().biases.covariance, 0.1 * np.eye(3))
+    alike = np.array([1.0, 0.3, 0.9])[: len(strides)]
     prior = bias_estimation.Gaussian(about / 3, covariance)
-    standing_matrix = bias_estimation._standing_normal_matrix(standing, about, signals.gravity_m_s2)
-    fast, fast_score = bias_estimation._solve(derived, standing_matrix, about, prior)
-    rows = reference.standing_rows(standing.acc, 0.01, signals.gravity_m_s2, about)
-    mean, covariance, score = reference.estimate_biases(plains, rows, about, *prior)
+    standing_matrix = bias_estimation._standing_normal_matrix(standing, about, signals.gravity_m_s2, in_full)
+    fast, fast_score = bias_estimation._solve(derived, alike, standing_matrix, about, prior)
+    rows = reference.standing_rows(standing.acc, 0.01, signals.gravity_m_s2, about, in_full)
+    mean, covariance, score = reference.estimate_biases(plains, alike, rows, about, *prior)
     sd = np.sqrt(np.diag(covariance))
     yield "score", fast_score, score
     yield "biases", fast.mean / sd, mean / sd

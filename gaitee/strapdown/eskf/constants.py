@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from gaitee.strapdown.sources import FIRST_SETS, RUNNING_SETS, chosen, numerical, physics
+from gaitee.strapdown.sources import FIRST_SETS, RUNNING_SETS, WITH_PAIRS, chosen, numerical, physics
 
 
 class Noise(NamedTuple):
@@ -89,9 +89,9 @@ class Priors(NamedTuple):
     # Of what the reconstruction of clipped gyroscope peaks falls short by.
     clip_gain_share: float = chosen(1.0, moves="felius gym llio pyshoe xio")
     # Of the lever arm that heel and toe share, on each axis.
-    lever_m: float = chosen(0.08, FIRST_SETS, moves="all")
+    lever_m: float = chosen(0.16, WITH_PAIRS, moves="all")
     # Of what each of the two adds to that.
-    lever_shift_m: float = chosen(0.05, FIRST_SETS, moves="all")
+    lever_shift_m: float = chosen(0.025, WITH_PAIRS, moves="all")
 
 
 PRIORS = Priors()
@@ -162,11 +162,10 @@ class BiasEstimation(NamedTuple):
     least_trust_ratio: float = chosen(0.3, FIRST_SETS, moves="all but openshoe")
     # The greatest factor on their weight.
     greatest_trust_ratio: float = chosen(10.0, FIRST_SETS, moves="felius gym llio mti xio")
-    # The SD of how much the sensor rises or sinks through the foot-flat, in m/s² for each (m/s)² of walking
-    # speed: the sole and a treadmill's deck give way and spring back.
-    stance_lift_per_m: float = chosen(0.3, moves="all")
     # The SD of what each stride's impact loses alike, as a multiple of the scatter.
     loss_over_scatter_ratio: float = chosen(2.0, moves="all but felius trident")
+    # Another step follows one that moves length or rise by more than this share of the length.
+    settled_share: float = numerical(0.004)
     # How well standing tells the size of gravity in walking, where vibration shifts an accelerometer's zero.
     standing_gravity_sd_m_s2: float = chosen(0.05, moves="all but gym ms parkinson trident")
     # How well standing tells the gyroscope's offset: a standing foot sways.
@@ -176,12 +175,56 @@ class BiasEstimation(NamedTuple):
 ESTIMATION = BiasEstimation()
 
 
+class GaitModel(NamedTuple):
+    """What a real foot and its ground do beyond rolling, and which evidence counts: gait_states.py."""
+
+    # The SD of how much the sensor rises or sinks through the foot-flat, in m/s² for each (m/s)² of walking
+    # speed. On a floor only the shoe gives way and springs back.
+    floor_lift_per_m: float = chosen(0.05, WITH_PAIRS, moves="all")
+    # A treadmill's deck does so too.
+    belt_lift_per_m: float = chosen(0.2, WITH_PAIRS, moves="all")
+    # That holds at the speed of an ordinary walk.
+    usual_speed_m_s: float = physics(1.3)
+    # It grows with this power of the speed, since the load swings further and in less time.
+    lift_speed_power: float = chosen(3.0, WITH_PAIRS, moves="all")
+    # The same SD along a floor.
+    floor_drag_per_m: float = chosen(0.02, WITH_PAIRS, moves="all")
+    # And along a belt, which each landing brakes.
+    belt_drag_per_m: float = chosen(0.25, WITH_PAIRS, moves="all")
+    # Nobody turns by this much in one stride on a belt.
+    off_belt_turn_rad: float = chosen(0.6, WITH_PAIRS, moves="all")
+    # Nor takes fewer strides than this on one.
+    fewest_belt_strides: int = chosen(12, WITH_PAIRS, moves="insole")
+    # Strides are alike if their speeds are within this share. On a belt one counts in the fit by how many
+    # are like it, since the belt's start and stop would pass for errors of the sensor.
+    alike_speed_share: float = chosen(0.1, WITH_PAIRS, moves="all")
+    # The fit takes at most so many steps of Gauss-Newton.
+    most_steps: int = numerical(3)
+    # The scatter is taken within pairs of strides, and with this weight from each pair to the next.
+    between_pairs_weight: float = numerical(1.0)
+    # Stages share one accelerometer if their grades differ by this much.
+    sharing_grade: float = chosen(0.04, WITH_PAIRS, moves="all")
+    # A foot with more activity than this at its quietest never rests, and needs all that standing shows.
+    resting_rad_s: float = chosen(0.7, WITH_PAIRS, moves="all")
+    # The grade that a sensor at the toe seems to climb, because the foot sinks there through the foot-flat.
+    sinking_grade: float = chosen(0.0125, WITH_PAIRS, moves="all")
+    # So far behind the toe the foot neither sinks nor rises. Further back it rises, as the heel unloads.
+    still_behind_toe_m: float = chosen(0.23, WITH_PAIRS, moves="all")
+    # A sensor whose place does not show is taken to sit where most do, on the laces.
+    usual_behind_toe_m: float = chosen(0.1, WITH_PAIRS, moves="all")
+    # A foot that turns more slowly than this in mid-stance, for each m/s of speed, does not give way.
+    rigid_rad_m: float = chosen(0.02, WITH_PAIRS, moves="all")
+
+
+GAIT = GaitModel()
+
+
 class RunningContact(NamedTuple):
     """The ground's speed under a running foot: running_contact.py."""
 
     # In its last moments on the ground, the unloaded shoe peels off and slides.
     peeling_s: float = chosen(0.02, RUNNING_SETS, moves="gym llio mti")
-    # A line and a height need a few samples more than their three unknowns.
+    # A line and a height need a few samples more than their four unknowns.
     fewest_samples: int = chosen(6, RUNNING_SETS, moves="tests")
     # A shoe that rings leaves a third of this unexplained. A foot that leaves more slipped, or was in the
     # air.

@@ -6,8 +6,8 @@ from gaitee.core.arrays import Floats
 from gaitee.strapdown.eskf.constants import CALIBRATED, PRIORS, SCATTER, Noise, Priors
 
 # A level calibration holds the grade error that one revision of the estimator makes. Raise this with any
-# change that moves real grades, so that older calibrations are known as such.
-REVISION = 2
+# change that moves real grades or lengths, so that calibrations and studies are measured again.
+REVISION = 3
 
 # The bias states are errors that stay for minutes, as places in one vector.
 # All are corrections: true = raw + matrix·raw + bias.
@@ -23,10 +23,11 @@ TOE_LEVER = 29  # 3, m, the same at heel-off
 # samples it would be biased, since shrinking them also shrinks every residual.
 ACC_SCALE = 32
 SENSOR_STATES = 33
-# These two belong to the walk and not to the sensor, so no calibration holds them.
+# These three belong to the walk and not to the sensor, so no calibration holds them.
 STANCE_LIFT = 33  # 1/m: upward acceleration through the foot-flat, over the squared walking speed
 IMPACT_LOSS = 34  # velocity away from the ground, as a share of the stride's second differences
-BIAS_STATES = 35
+STANCE_DRAG = 35  # 1/m: as STANCE_LIFT, but forward. A belt is braked by the landing, and speeds up again
+BIAS_STATES = 36
 
 
 def prior_covariance(priors: Priors) -> Floats:

@@ -8,7 +8,14 @@ from gaitee.strapdown.detection.zupt import END, FLAT_FROM, FLAT_TO, LAND, LIFT,
 from gaitee.strapdown.eskf import bias_jacobians, kalman
 from gaitee.strapdown.eskf.bryson_frazier import keep_measurement, keep_node
 from gaitee.strapdown.eskf.constants import STRIDE, Noise
-from gaitee.strapdown.eskf.error_model import ACC_SCALE, HEEL_LEVER, IMPACT_LOSS, STANCE_LIFT, TOE_LEVER
+from gaitee.strapdown.eskf.error_model import (
+    ACC_SCALE,
+    HEEL_LEVER,
+    IMPACT_LOSS,
+    STANCE_DRAG,
+    STANCE_LIFT,
+    TOE_LEVER,
+)
 from gaitee.strapdown.eskf.kalman import Covariance, ErrorState
 from gaitee.strapdown.eskf.mechanization import (
     CLIPPED_ATTITUDE,
@@ -101,7 +108,7 @@ def run_filter(
     # The foot lies on the ground, which slopes as the stride does unless it is a stair's tread.
     slope = dot(nominal.displacement, up) / max(dot(nominal.displacement, forward), STRIDE.least_run_m)
     slope /= 1 + (slope / STRIDE.steepest_ramp_grade) ** (2 * STRIDE.tread_order)
-    normal = unit(add(up, forward, -slope))
+    along, normal = unit(add(forward, up, slope)), unit(add(up, forward, -slope))
     speed_m_s = norm(nominal.displacement) * nominal.rate_hz / (stride[END] - stride[START])
 
     tilt = plus_outer(ZERO_MATRIX, scale(forward, STRIDE.tilt_sd_rad))
@@ -126,8 +133,10 @@ def run_filter(
         flat_from, flat_to = (stride[LAND], stride[FLAT_TO]) if landed else (stride[FLAT_FROM], stride[LIFT])
         toe_share = min(max((i - flat_from) / max(flat_to - flat_from, 1), 0.0), 1.0)
         from_middle_s = (i - (flat_from + flat_to) / 2) / nominal.rate_hz
-        lift = scale(normal, speed_m_s**2 * min(max(from_middle_s, -STRIDE.stance_s), STRIDE.stance_s))
-        innovation = add(_rolling_residual(work, nominal, j, toe_share, lift, biases), error.velocity, -1.0)
+        gained = speed_m_s**2 * min(max(from_middle_s, -STRIDE.stance_s), STRIDE.stance_s)
+        lift, drag = scale(normal, gained), scale(along, gained)
+        residual = _rolling_residual(work, nominal, j, toe_share, lift, drag, biases)
+        innovation = add(residual, error.velocity, -1.0)
 
         variance = noise.zupt_m_s**2 + (noise.zupt_per_activity_m * activity[i]) ** 2
         covariance, gain = kalman.measurement_update(
@@ -191,9 +200,12 @@ def _with_half_noise(covariance: Covariance, node: Floats, noise: Noise) -> Cova
 
 @routine
 def _rolling_residual(
-    work: Buffers, nominal: NominalState, j: int, toe_share: float, lift: Vector, biases: Floats
+    work: Buffers, nominal: NominalState, j: int, toe_share: float, lift: Vector, drag: Vector, biases: Floats
 ) -> Vector:
-    """The velocity that rolling gives the sensor, less the integrated one. `lift` goes with STANCE_LIFT."""
+    """The velocity that rolling gives the sensor, less the integrated one.
+
+    `lift` goes with STANCE_LIFT, and `drag` with STANCE_DRAG.
+    """
     q, rate, jacobian = attitude_at(work.nodes[j]), row(work.nodes[j], RATE), work.jacobian
     time_s = (work.samples[j] - work.samples[nominal.first]) / nominal.rate_hz
     velocity = add(
@@ -202,8 +214,10 @@ def _rolling_residual(
     lever = add(scale(three(biases, HEEL_LEVER), 1 - toe_share), three(biases, TOE_LEVER), toe_share)
     if len(jacobian):
         bias_jacobians.add_to(jacobian, bias_jacobians.RESIDUAL + STANCE_LIFT, lift, 1.0)
+        bias_jacobians.add_to(jacobian, bias_jacobians.RESIDUAL + STANCE_DRAG, drag, 1.0)
         for k in range(3):
             swept = rotate(q, cross(rate, AXES[k]))
             bias_jacobians.add_to(jacobian, bias_jacobians.RESIDUAL + HEEL_LEVER + k, swept, 1 - toe_share)
             bias_jacobians.add_to(jacobian, bias_jacobians.RESIDUAL + TOE_LEVER + k, swept, toe_share)
-    return add(add(rotate(q, cross(rate, lever)), lift, biases[STANCE_LIFT]), velocity, -1.0)
+    ground = add(scale(lift, biases[STANCE_LIFT]), drag, biases[STANCE_DRAG])
+    return add(add(rotate(q, cross(rate, lever)), ground, 1.0), velocity, -1.0)
