@@ -7,7 +7,14 @@ import numpy as np
 from gaitee.core.arrays import Bools, Floats, Ints, runs
 from gaitee.strapdown import baselines
 from gaitee.strapdown.constants import BASELINES, REJECTION, UNCERTAINTY
-from gaitee.strapdown.detection.gait_events import PUSH_RATE, SWING_RATE, TOE_OFF, TOES_UP, detect_events
+from gaitee.strapdown.detection.gait_events import (
+    PUSH_END,
+    PUSH_RATE,
+    SWING_RATE,
+    TOE_OFF,
+    TOES_UP,
+    detect_events,
+)
 from gaitee.strapdown.detection.placement import is_on_foot, mid_stance_share
 from gaitee.strapdown.detection.running import with_running
 from gaitee.strapdown.detection.static_periods import Standing
@@ -153,7 +160,8 @@ def _with_gait(strides: Strides, signals: Signals) -> Strides:
 def _with_shapes(
     strides: Strides, events: Floats, trajectories: Trajectories, signals: Signals, length_scale: float
 ) -> Strides:
-    moments = np.column_stack([strides.toe_off, events[:, TOES_UP]])
+    leaving = np.where(strides.running, strides.toe_off, events[:, PUSH_END])
+    moments = np.column_stack([leaving, events[:, TOES_UP]])
     shapes = measure_shapes(trajectories, signals.gyr, signals.rate_hz, strides.pitch_axis[0], moments)
     return strides._replace(**shapes._replace(peak_speed_m_s=length_scale * shapes.peak_speed_m_s)._asdict())
 

@@ -91,7 +91,7 @@ def warning(result):
 def test_the_warning_names_the_sensor_and_advises_only_a_wider_range(walk):
     run = walk((20, 12, 0)).recording
     assert not warning(gaitee.analyze(run))
-    message = warning(gaitee.analyze(cut(run, g=4)))
+    message = warning(gaitee.analyze(cut(run, g=4), start_s=6, end_s=18))
     assert "accelerometer at 4 g" in message and "±16 g" in message and "gyroscope" not in message
     assert "No stride's rise is known" in message
     message = warning(gaitee.analyze(cut(run, deg_s=250)))

@@ -42,7 +42,9 @@ def test_a_stated_stretch_is_level_and_corrects_the_rest(off):
     assert (stated.strides.query("9 < start_s < 38")["terrain_grade_pct"] == 0).all()
     assert grade(stated, 48, 80) == pytest.approx(2, abs=0.2)
     assert stated.summary["level"]["removed_pct"] == pytest.approx(grade(off, 8, 40), abs=0.2)
-    assert np.ptp(stated.summary["grade_interval_pct"]) < np.ptp(off.summary["grade_interval_pct"]) / 2
+    assert (
+        np.ptp(stated.summary["grade_interval_pct"]) < 1.6 < 2.5 < np.ptp(off.summary["grade_interval_pct"])
+    )
 
 
 def test_a_floor_stated_level_costs_the_level_equation(off):

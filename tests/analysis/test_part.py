@@ -87,7 +87,10 @@ def test_a_walk_and_a_run_with_reversed_axes_are_both_kept_beside_cycling(walk):
     sound = walk((30, 5, 0), (30, 10, 0), offset_s=3, rate_hz=200, seed=5).recording
     both = beside.joined(sound, beside.cycling(sound, 30, 60))
     spoilt = gaitee.analyze(gaitee.Recording(both.acc, -both.gyr, both.rate_hz))
-    assert spoilt.summary["strides"] == pytest.approx(gaitee.analyze(sound).summary["strides"], abs=1)
+    # The last strides of the belt's stop never come to rest, and border on the cycling.
+    steady = gaitee.analyze(sound).strides.query("steady")["start_s"]
+    assert np.abs(spoilt.strides[["start_s"]].to_numpy() - steady.to_numpy()).min(axis=0).max() < 0.02
+    assert spoilt.summary["strides"] == gaitee.analyze(both).summary["strides"]
 
 
 @pytest.mark.parametrize("axis_deg", [(180, 0, 0), (0, 180, 0), (0, 0, 180), (0, 60, 0)])

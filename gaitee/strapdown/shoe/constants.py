@@ -8,8 +8,6 @@ from gaitee.strapdown.sources import RUNNING_SETS, chosen, physics
 class Place(NamedTuple):
     """Where the sensor sits, and how long the sole is: place.py and trajectory.py."""
 
-    # Toe-off is timed as the force ends. The unloaded tip of the shoe leaves this much later.
-    tip_leaves_s: float = chosen(0.007, "madlab", moves="all")
     # The push-off ends no sooner than the foot has turned this share of the furthest that it will. A walker's
     # toe-off comes later than that.
     pushed_share: float = chosen(0.93, RUNNING_SETS, moves="gym llio mti")
