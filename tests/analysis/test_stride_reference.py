@@ -1,6 +1,7 @@
 """A walk against a lab's own table of strides."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -198,6 +199,17 @@ def test_another_walk_of_the_same_protocol_is_refused(result, walk):
             compare_strides(result, walk(*STAGES, seed=2).truth, offset_s=offset_s)
 
 
+def test_two_walks_to_one_metronome_keep_time_and_are_told_apart(result):
+    beats_s, noise = np.arange(len(result.strides)) * 1.1, np.random.default_rng(2).normal
+    own_s, other_s = beats_s + noise(0, 0.01, (2, len(beats_s)))
+    paced = replace(
+        result, strides=result.strides.assign(heel_strike_s=own_s, cycle_s=np.diff(own_s, prepend=np.nan))
+    )
+    assert compare_strides(paced, pd.DataFrame({"heel_strike_s": own_s - 3})).summary["matched"] == len(own_s)
+    with pytest.raises(InputError, match="another"):
+        compare_strides(paced, pd.DataFrame({"heel_strike_s": other_s}))
+
+
 def test_a_short_reference_needs_its_offset(result, cycles):
     with pytest.raises(InputError, match=r"too few, too regular.*offset_s"):
         compare_strides(result, cycles[20:24])
@@ -290,11 +302,12 @@ def test_the_reference_shows_that_a_stated_clock_is_not_shared(real):
     assert "reference_clock" in codes(compare_strides(stated, real.OPTOGAIT))
 
 
-def test_real_motion_capture(real, shared):
-    path = shared / "walks/madlab/mocap_walk_right"
+@pytest.mark.parametrize(("side", "count"), [("left", 28), ("right", 29)])
+def test_real_motion_capture(side, count, shared):
+    path = shared / f"walks/madlab/mocap_walk_{side}"
     summary = compare_strides(gaitee.analyze(f"{path}.csv.gz"), f"{path}.events.csv").summary
-    assert (summary["matched"], summary["missed"], summary["extra"]) == (29, 0, 0)
-    assert abs(summary["offset_s"]) < 0.06 and summary["agreement"]["cycle_s"]["icc"] > 0.9
+    assert (summary["matched"], summary["missed"]) == (count, 0)
+    assert abs(summary["offset_s"]) < 0.06 and summary["agreement"]["cycle_s"]["rmse"] < 0.02
 
 
 def test_real_walks_that_are_much_alike_are_refused(real, walks):

@@ -11,14 +11,15 @@ from gaitee.analysis.reference.pairing import (
     Pairing,
     across_gaps,
     evidences,
+    keeping_time,
     nearest,
     same_strides,
     spread_sd,
 )
-from gaitee.core.arrays import Floats
+from gaitee.core.arrays import Floats, Ints
 
-# Offsets are tried at this many to a cycle, and this many of the best are looked at closely.
-GRID, CANDIDATES = 20, 10
+# Offsets are tried at this many to a cycle, and this many of the best by each measure are looked at closely.
+GRID, BY_RHYTHM, BY_TIME = 20, 7, 3
 # The clocks are first set against each other over this many strides to each side, and then over ever more.
 FIRST_REACH, GROWTH = 12, 3
 # A rate of 102.4 Hz taken for 100 is the most that passes for drift.
@@ -31,7 +32,7 @@ WANDERING = 1.2
 
 
 def likely_offsets(sensor: Gait, reference: Gait) -> list[float]:
-    """Where the strides that coincide vary most alike: a cross-correlation of their variations in time."""
+    """By cross-correlation: where the strides vary most alike, and where most heel strikes coincide."""
     tick_s, width = sensor.usual_s / GRID, round(2 * SAME_CYCLES * GRID) | 1
     ticks = [np.round((each.time_s - each.time_s[0]) / tick_s).astype(int) for each in (sensor, reference)]
     size = 1 << int(ticks[0][-1] + ticks[1][-1] + 2 * width).bit_length()
@@ -53,11 +54,17 @@ def likely_offsets(sensor: Gait, reference: Gait) -> list[float]:
         if name in sensor.witnesses
     ]
     alike = summed(np.sum([spectrum(*map(rhythm.variation, pair)) for pair in series], axis=0))
-    count = summed(spectrum(np.ones(len(ticks[0])), np.ones(len(ticks[1]))))
+    coinciding = spectrum(np.ones(len(ticks[0])), np.ones(len(ticks[1])))
+    count = summed(coinciding)
     # Averaged once more, a plateau of offsets that give the same pairs peaks at its middle.
-    score = uniform_filter1d(alike / np.sqrt(count.clip(1)), width, mode="wrap")
-    peaks = np.flatnonzero((score == maximum_filter1d(score, width, mode="wrap")) & (count > 0.5))
-    best = peaks[np.argsort(-score[peaks])[:CANDIDATES]]
+    by_rhythm = uniform_filter1d(alike / np.sqrt(count.clip(1)), width, mode="wrap")
+    by_time = uniform_filter1d(np.fft.irfft(coinciding, size), 2, mode="wrap")
+
+    def peaks(score: Floats, most: int) -> Ints:
+        found = np.flatnonzero((score == maximum_filter1d(score, width, mode="wrap")) & (count > 0.5))
+        return found[np.argsort(-score[found])[:most]]
+
+    best = np.union1d(peaks(by_rhythm, BY_RHYTHM), peaks(by_time, BY_TIME))
     lags = np.where(best > ticks[0][-1] + width, best - size, best)
     return list(sensor.time_s[0] - reference.time_s[0] + lags * tick_s)
 
@@ -83,6 +90,8 @@ def pair_at(sensor: Gait, reference: Gait, offset_s: float, most_drift: float = 
     paired = stride >= 0
     timing_sd_s = spread_sd(late_s[paired])
     told = evidences(sensor, reference, stride, timing_sd_s)
+    # Cycles that agree also keep the heel strikes together, so the two are one piece of evidence.
+    told[0] = max(told[0], keeping_time(sensor, stride, late_s))
     # Of a table of steps without sides, only every second row can be this foot's.
     offered = np.unique(closest[np.abs(late_s) < sensor.usual_s / 2])
     return Pairing(

@@ -25,8 +25,15 @@ CLOSE_CYCLES = 0.015
 
 # Cycles that correlate by this much, over this many strides, are plainly the same ones.
 CLEAR_CORRELATION, STRETCH_STRIDES = 0.7, 20
+# How far two walks stray in a stride is judged over this many. It is taken as no more than this many times
+# the scatter of the cycles, since slower changes may be those of the course, which both walks share.
+STRAYING_STRIDES, MOST_STRAYING = 4, 2.0
+# A heel strike that is further off than this many SDs was mistimed, as in a turn.
+ODD_SDS = 2.5
 # In correlation. In real recordings the same foot came to 0.02 at most, and the other mostly to 0.1.
 OTHER_FOOT_LEAD = 0.06
+# Over few strides chance gives a larger lead: up to this divided by their number.
+CHANCE_LEAD = 8.0
 
 
 class Gait(NamedTuple):
@@ -150,7 +157,20 @@ def is_other_foot(sensor: Gait, reference: Gait, stride: Ints) -> bool:
         rhythm.correlation(each, reference.cycle_s[rows])
         for each in (sensor.cycle_s[at], means_s[at], means_s[at + 1], lifts_s[at], lifts_s[at + 1])
     )
-    return max(shifted) > own + OTHER_FOOT_LEAD
+    return max(shifted) > own + max(OTHER_FOOT_LEAD, CHANCE_LEAD / max(len(at), 1))
+
+
+def keeping_time(sensor: Gait, stride: Ints, late_s: Floats) -> float:
+    """The evidence that the paired heel strikes do not stray apart, as those of two such walks would."""
+    cycle_s = errors(sensor.cycle_s[sensor.steady])
+    if len(cycle_s) < 3 * STRAYING_STRIDES:
+        return 0.0
+    # A walker who follows a beat makes up for a long stride with a short one, and so hardly strays.
+    sums_s = np.convolve(cycle_s, np.repeat([1, -1], STRAYING_STRIDES), "valid")
+    step_sd_s = min(spread_sd(sums_s) / np.sqrt(STRAYING_STRIDES), MOST_STRAYING * scatter_sd(cycle_s))
+    late_s = late_s[stride >= 0]
+    largest_s = ODD_SDS * spread_sd(late_s)
+    return rhythm.of_keeping_time(late_s.clip(-largest_s, largest_s), step_sd_s)
 
 
 def across_gaps(sensor: Gait, stride: Ints, late_s: Floats) -> list[float]:

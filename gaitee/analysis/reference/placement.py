@@ -24,8 +24,8 @@ from gaitee.core.errors import InputError
 from gaitee.core.messages import say
 from gaitee.core.statistics import scatter_sd
 
-# Beyond ln of the number of offsets that were tried: a chance of 1 in 8,000 that another walk passes.
-NEEDED_EVIDENCE = 9.0
+# Beyond ln of the number of offsets that were tried: a chance of 1 in 1,000 that another walk passes.
+NEEDED_EVIDENCE = 7.0
 # The best offset must be this far ahead of any other.
 LEAD_EVIDENCE = 4.0
 # Of the strides that fall within the other system's, this share must be paired. Their ends must scatter by

@@ -69,6 +69,21 @@ def in_step(one: Floats, other: Floats, beside: Sequence[Floats] = ()) -> float:
     return of_correlation(correlation(one, other, beside), int(np.isfinite(one + other).sum()) - len(beside))
 
 
+def of_keeping_time(late_s: Floats, step_sd_s: float) -> float:
+    """The evidence that heel strikes stay as close as `late_s`, once an offset and a drift are taken out.
+
+    Those of two walks stray apart as a random walk with steps of `step_sd_s`. The sum of its squares is that
+    of independent cosine waves, and Chernoff's bound gives the chance that it stays this small.
+    """
+    count = len(late_s)
+    if count < FEWEST_STRIDES or not step_sd_s > NO_VARIATION:
+        return 0.0
+    variances = 1 / (2 * np.sin(np.pi * np.arange(2, count) / (2 * count))) ** 2
+    squares = max(np.sum(late_s**2) / step_sd_s**2, count * (1 - BEST_CORRELATION))
+    rates = np.geomspace(1e-4, 1e3, 60)
+    return max(float(np.max(np.log1p(2 * np.outer(rates, variances)).sum(axis=1) / 2 - rates * squares)), 0.0)
+
+
 def together(evidences: Iterable[float]) -> float:
     """Of independent tests, by Fisher's method: each that shows nothing weakens the others."""
     each = list(evidences)
