@@ -311,10 +311,11 @@ def test_real_motion_capture(side, count, shared):
 
 
 def test_real_walks_that_are_much_alike_are_refused(real, walks):
-    """One person at one speed, and two people whose turns on one course fall at the same strides."""
+    """One person at one speed, and walks of one course whose turns fall at the same strides."""
     for one, other in (
         ("gym/walk_04.0kmh", "gym/walk_04.2kmh"),
         ("felius/H16", "felius/H24"),
         ("felius/H32", "felius/H14"),
+        ("mti/run_trial1", "mti/run_trial3"),
     ):
         assert real.attempt(walks.analysed(one), walks.analysed(other).strides[real.MADE]) is None

@@ -115,14 +115,14 @@ def evidences(sensor: Gait, reference: Gait, stride: Ints, timing_sd_s: float | 
     """That of the cycles, and of each witness beyond them.
 
     Turns, starts and stops shape every walk of a course alike. They count only where the times agree more
-    closely than those of two walks do.
+    closely than those of two walks do, and nearly as closely as two good systems do.
     """
     rows, at = stride >= 0, stride[stride >= 0]
     cycle_s = errors(sensor.cycle_s[at])
     if len(cycle_s) < rhythm.FEWEST_STRIDES:
         return [0.0]
     apart_s = spread_sd(sensor.cycle_s[at] - reference.cycle_s[rows]) if timing_sd_s is None else timing_sd_s
-    if not apart_s < CLOSE_SCATTERS * scatter_sd(cycle_s):
+    if not apart_s < min(CLOSE_SCATTERS * scatter_sd(cycle_s), 2 * CLOSE_CYCLES * sensor.usual_s):
         rows = rows & sensor.steady[stride]
         at = stride[rows]
     found = [rhythm.in_step(sensor.cycle_s[at], reference.cycle_s[rows])]
