@@ -91,7 +91,7 @@ def pair_at(sensor: Gait, reference: Gait, offset_s: float, most_drift: float = 
     timing_sd_s = spread_sd(late_s[paired])
     told = evidences(sensor, reference, stride, timing_sd_s)
     # Cycles that agree also keep the heel strikes together, so the two are one piece of evidence.
-    told[0] = max(told[0], keeping_time(sensor, stride, late_s))
+    told[0] = max(told[0], keeping_time(sensor, reference, stride, late_s))
     # Of a table of steps without sides, only every second row can be this foot's.
     offered = np.unique(closest[np.abs(late_s) < sensor.usual_s / 2])
     return Pairing(

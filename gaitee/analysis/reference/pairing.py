@@ -160,17 +160,24 @@ def is_other_foot(sensor: Gait, reference: Gait, stride: Ints) -> bool:
     return max(shifted) > own + max(OTHER_FOOT_LEAD, CHANCE_LEAD / max(len(at), 1))
 
 
-def keeping_time(sensor: Gait, stride: Ints, late_s: Floats) -> float:
-    """The evidence that the paired heel strikes do not stray apart, as those of two such walks would."""
+def keeping_time(sensor: Gait, reference: Gait, stride: Ints, late_s: Floats) -> float:
+    """The evidence that the heel strikes or the toe-offs do not stray apart, as those of two walks would."""
     cycle_s = errors(sensor.cycle_s[sensor.steady])
     if len(cycle_s) < 3 * STRAYING_STRIDES:
         return 0.0
     # A walker who follows a beat makes up for a long stride with a short one, and so hardly strays.
     sums_s = np.convolve(cycle_s, np.repeat([1, -1], STRAYING_STRIDES), "valid")
     step_sd_s = min(spread_sd(sums_s) / np.sqrt(STRAYING_STRIDES), MOST_STRAYING * scatter_sd(cycle_s))
-    late_s = late_s[stride >= 0]
-    largest_s = ODD_SDS * spread_sd(late_s)
-    return rhythm.of_keeping_time(late_s.clip(-largest_s, largest_s), step_sd_s)
+    events_s = [late_s[stride >= 0]]
+    if "swing_s" in reference.witnesses:
+        lifted_s = late_s - sensor.witnesses["swing_s"][0][stride] + reference.witnesses["swing_s"][0]
+        if len(lifted_s := errors(lifted_s[stride >= 0])) >= rhythm.FEWEST_STRIDES:
+            events_s.append(lifted_s - np.median(lifted_s))
+    limits_s = [ODD_SDS * spread_sd(each) for each in events_s]
+    return max(
+        rhythm.of_keeping_time(each.clip(-limit_s, limit_s), step_sd_s)
+        for each, limit_s in zip(events_s, limits_s, strict=True)
+    )
 
 
 def across_gaps(sensor: Gait, stride: Ints, late_s: Floats) -> list[float]:

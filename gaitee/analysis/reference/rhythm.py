@@ -79,7 +79,8 @@ def of_keeping_time(late_s: Floats, step_sd_s: float) -> float:
     if count < FEWEST_STRIDES or not step_sd_s > NO_VARIATION:
         return 0.0
     variances = 1 / (2 * np.sin(np.pi * np.arange(2, count) / (2 * count))) ** 2
-    squares = max(np.sum(late_s**2) / step_sd_s**2, count * (1 - BEST_CORRELATION))
+    left_s = late_s - np.polyval(np.polyfit(np.arange(count), late_s, 1), np.arange(count))
+    squares = max(np.sum(left_s**2) / step_sd_s**2, count * (1 - BEST_CORRELATION))
     rates = np.geomspace(1e-4, 1e3, 60)
     return max(float(np.max(np.log1p(2 * np.outer(rates, variances)).sum(axis=1) / 2 - rates * squares)), 0.0)
 
