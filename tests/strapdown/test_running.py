@@ -129,7 +129,7 @@ def test_a_clipped_push_off_is_not_taken_for_a_ground_that_slows(walks):
         assert with_contacts > change_pct(run, clipped) - 4
 
 
-@pytest.mark.parametrize("km_h", [7, 8, 10])
+@pytest.mark.parametrize("km_h", [7, 8, 9, 10])
 def test_a_real_run_has_the_speed_of_the_belt(km_h, shared):
     strides = strides_of(shared / f"sensors/gym/run_{km_h:02}.0kmh.csv.gz").query("running")
     assert 3.6 * strides["length_m"].sum() / strides["stride_time_s"].sum() == pytest.approx(km_h, rel=0.03)

@@ -11,7 +11,7 @@ the height in mid-stance, and all contacts share it. That of place.py cannot sta
 the belt's recovery during the push-off for a lower sensor.
 
 What the rolling does not explain of the sensor's velocity is the ground's. It is fitted as a straight line
-in each contact, which lasts from this foot's landing to the other's. On a floor the line is nearly flat.
+in each contact, which lasts from this foot's landing to the other's.
 
 A landing foot slides, and the sensor then rocks on the shoe, about a point well above the ground. In a fit
 of velocities that rocking passes for a low sensor, and makes the run slow. So the fit starts halfway from the
@@ -26,8 +26,9 @@ from gaitee.core.arrays import Floats, Ints
 from gaitee.strapdown.detection.turns import is_turning
 from gaitee.strapdown.detection.zupt import LAND, LIFT
 from gaitee.strapdown.diagnostics.saturation import reconstruct
-from gaitee.strapdown.eskf.constants import CONTACT, STRIDE
+from gaitee.strapdown.eskf.constants import CONTACT, GAIT, STRIDE
 from gaitee.strapdown.eskf.error_model import ACC_SCALE, HEEL_LEVER, TOE_LEVER
+from gaitee.strapdown.eskf.gait_states import is_on_floor
 from gaitee.strapdown.eskf.mechanization import compensate
 from gaitee.strapdown.eskf.smoother import Signals
 from gaitee.strapdown.numeric.jit import kernel, routine
@@ -81,8 +82,11 @@ def over_whole_contacts(strides: Strides, signals: Signals, biases: Floats) -> S
         return strides
     rows, time_s = rows[usable], (strides.end - strides.start) / signals.rate_hz
     _, at_middle_m_s, gain_m_s2 = _fit(sums[usable, _DISTANCES])[0].T
-    # No ground goes on slowing until toe-off. Where it seems to, the tilt is wrong, as after a clipped turn.
-    gain_m_s2 = gain_m_s2 - max(float(np.median(gain_m_s2)), 0.0)
+    # A floor does not gain speed, and no belt goes on slowing until toe-off. Where the ground seems to, the
+    # tilt is wrong, as after a clipped turn.
+    gain_m_s2 = (gain_m_s2 - max(float(np.median(gain_m_s2)), 0.0)) * (
+        not is_on_floor(strides.turn_rad, GAIT)
+    )
     step_s = time_s[rows] / 2
     mean_m_s = at_middle_m_s + gain_m_s2 * (landing_s[usable] + step_s / 2)
 
