@@ -3,7 +3,7 @@
 from math import radians
 from typing import NamedTuple
 
-from gaitee.strapdown.sources import FIRST_SETS, chosen, numerical
+from gaitee.strapdown.sources import FIRST_SETS, WITH_PAIRS, chosen, numerical
 
 
 class GradeLimits(NamedTuple):
@@ -82,6 +82,10 @@ class LevelGroups(NamedTuple):
     speed_step_share: float = chosen(0.2, moves="all")
     # A group needs this many.
     fewest_strides: int = chosen(3, moves="all but gym ms openshoe xio")
+    # And this share of the largest group's.
+    least_share: float = chosen(0.1, WITH_PAIRS, moves="tripod")
+    # Unless so many of its strides follow each other.
+    kept_up_strides: int = chosen(8, WITH_PAIRS, moves="tripod")
     # A few strides may agree by chance, so the error model's scatter counts as this many more.
     model_strides: int = chosen(2, moves="all")
     # From one walk to the next, the error at one speed has this standard deviation.

@@ -85,4 +85,9 @@ def level_points(walk: GradeStrides, level: Bools) -> LevelPoints:
     )
     sd = np.hypot(sd, repeat_sd(np.bincount(group, walk.sensor_sd[level]) / count))
     points = LevelPoints(np.bincount(group, pace * length) / length_m, kinds % 2 == 1, error, sd, count)
-    return LevelPoints._make(field[count >= GROUPS.fewest_strides] for field in points)
+    # The few strides of a start or a stop would bend the curve at the speed that was kept up.
+    begins = np.flatnonzero(np.diff(group, prepend=-1))
+    kept_up = np.zeros(len(count), dtype=np.bool_)
+    kept_up[group[begins[np.diff(begins, append=len(group)) >= GROUPS.kept_up_strides]]] = True
+    counted = (count >= GROUPS.fewest_strides) & (kept_up | (count >= GROUPS.least_share * count.max()))
+    return LevelPoints._make(field[counted] for field in points)

@@ -72,8 +72,8 @@ class Rejection(NamedTuple):
     fastest_m_s: float = physics(12.5)
     # A stride's rise is worthless if it is this uncertain.
     worthless_sd_m: float = chosen(0.5, FIRST_SETS, moves="faults")
-    # A stride with this NIS is far from coming to rest.
-    worthless_nis_ratio: float = chosen(10.0, moves="incline")
+    # A stride with this NIS is far from coming to rest. One on a belt that speeds up to a run reaches 35.
+    worthless_nis_ratio: float = chosen(50.0, moves="tests")
     # No foot steps without pitching; one that seems to has a gyroscope that has stopped.
     least_pitch_rate_rad_s: float = chosen(0.1, FIRST_SETS, moves="tests")
 

@@ -118,8 +118,7 @@ def _with_one_accelerometer(
     """Its errors are the same in every stage, and walking at several grades shows them from several sides."""
     walked = strides.samples if strides.running.all() else strides.samples[~strides.running]
     most = ESTIMATION.fitted_strides
-    at_any_speed = sensor._replace(gait=sensor.gait._replace(alike_speed_share=np.inf))
-    found = estimate_biases(signals, walked, standing, at_any_speed, guess, most).biases
+    found = estimate_biases(signals, walked, standing, sensor, guess, most).biases
     mean, covariance, own = sensor.biases.mean.copy(), sensor.biases.covariance.copy(), _ACCELEROMETER
     covariance[own], covariance[:, own] = 0, 0
     mean[own], covariance[np.ix_(own, own)] = found.mean[own], found.covariance[np.ix_(own, own)]

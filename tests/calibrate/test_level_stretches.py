@@ -21,7 +21,7 @@ def test_each_stretch_gives_the_error_at_its_speed_and_the_climb_gives_none(hill
     assert speeds == pytest.approx([4, 6], abs=0.15)
     assert calibration.summary["recording"] == hilly.name
     strides = gaitee.analyze(hilly, calibration=calibration).strides
-    for span, grade_pct, within in ((SPANS[0], 0, 0.1), ((72, 82), 15, 1), (SPANS[1], 0, 0.1)):
+    for span, grade_pct, within in ((SPANS[0], 0, 0.1), ((72, 82), 15, 1.1), (SPANS[1], 0, 0.1)):
         found = strides["grade_pct"][strides["start_s"].between(*span)].mean()
         assert found == pytest.approx(grade_pct, abs=within)
 

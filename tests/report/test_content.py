@@ -106,7 +106,7 @@ def test_a_part_of_a_recording_is_named_and_drawn_alone(validation, read):
 def test_two_real_feet_stand_side_by_side_with_their_path(walks, read):
     feet = [walks.analysed(f"madlab/mocap_walk_{side}") for side in ("left", "right")]
     both = combine_feet(*feet)
-    assert re.search(r"Double support \(% of cycle\) 3\d\.\d ±", read(both))
+    assert re.search(r"Double support \(% of cycle\) 2[5-9]\.\d ±", read(both))
     assert "left out. The sensors were stated not" in read(combine_feet(*feet, shared_clock=False))
     drawn = figures(both)
     left, right = (axes.lines[0].get_ydata() for axes in drawn["foot_path"].axes[2:])

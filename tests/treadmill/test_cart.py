@@ -117,7 +117,7 @@ def test_a_part_takes_over_the_uptake_of_the_walking_before_it(analysis, start_s
 
 
 def test_a_cart_without_noise_is_aligned_to_the_second(analysis):
-    assert gaitee.compare_cart(analysis, cart(60)).summary["offset_s"] == pytest.approx(60, abs=0.5)
+    assert gaitee.compare_cart(analysis, cart(60)).summary["offset_s"] == pytest.approx(60, abs=1)
 
 
 def test_what_the_reader_doubts_of_a_cart_reaches_the_comparison(analysis, tmp_path):

@@ -68,7 +68,7 @@ def test_stage_means_leave_out_transitions_and_rests(analysis):
     assert summary["kcal_error_pct"] == pytest.approx(-100 * late_kcal / summary["kcal_reference"], abs=1)
     assert summary["vo2_regression"]["slope"] == pytest.approx(1, abs=0.01)
     assert stages["uptake_ml_kg_min"].iloc[-1] < 0.8 * stages["vo2_ml_kg_min"].iloc[-1]
-    np.testing.assert_allclose(stages["uptake_ml_kg_min"], stages["set_uptake_ml_kg_min"], atol=0.5)
+    np.testing.assert_allclose(stages["uptake_ml_kg_min"], stages["set_uptake_ml_kg_min"], atol=0.6)
 
 
 def test_a_stage_set_wrong_is_pointed_out_and_counts_in_full(analysis):

@@ -208,9 +208,8 @@ def _updated(prior: Gaussian, normal_matrix: Floats, about: Floats) -> Gaussian:
     """This form needs no inverse of the prior, which is singular on purpose."""
     information, information_vector = normal_matrix[:-1, :-1], -normal_matrix[:-1, -1]
     covariance = np.linalg.solve(np.eye(BIAS_STATES) + prior.covariance @ information, prior.covariance)
-    return Gaussian(
-        prior.mean + covariance @ (information_vector + information @ (about - prior.mean)), covariance
-    )
+    mean = prior.mean + covariance @ (information_vector + information @ (about - prior.mean))
+    return Gaussian(mean, np.asarray(covariance, dtype=np.float64))
 
 
 def _scale_delay_score(prior: Gaussian, normal_matrix: Floats, about: Floats) -> float:

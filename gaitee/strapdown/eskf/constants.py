@@ -73,7 +73,7 @@ class Priors(NamedTuple):
     # Of each axis.
     acc_bias_m_s2: float = chosen(0.27, moves="all")
     # Of the scale that the three axes share.
-    acc_scale_share: float = chosen(0.043, moves="all")
+    acc_scale_share: float = chosen(0.047, moves="all")
     # Of each axis's own scale and direction. This makes 0.7 % for the scale of one axis.
     acc_axes_share: float = chosen(0.008, moves="all")
     # Of each axis.
