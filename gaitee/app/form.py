@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypedDict, cast
 
+from gaitee.analysis.gait.sides import SIDES
 from gaitee.app.fields import FILE_FIELDS, LABELS, STUDY_FIELDS, Refused, concerning
 from gaitee.app.workspace import Workspace
 from gaitee.core.errors import InputError
@@ -18,7 +19,7 @@ from gaitee.files.imu.channels import ROLES
 from gaitee.files.imu.reading import ReadOptions, check_options
 from gaitee.learn.model import SHIPPED_MODELS
 from gaitee.treadmill.protocols import PROTOCOLS
-from gaitee.trial.request import SIDES, Request
+from gaitee.trial.request import Request
 
 MODELS = (*EQUATIONS, *SHIPPED_MODELS)
 TYPED_PROGRAM = "protocol.csv"

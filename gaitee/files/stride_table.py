@@ -91,13 +91,18 @@ def read_stride_table(source: TableSource) -> StrideTable:
     return StrideTable(table.name, rows, clock, headers, [*notices, *_drop_impossible(table, rows)])
 
 
+def side_in(cell: str) -> str:
+    """Left or right, as a table's cell may say it; else empty."""
+    return foot_of(cell) or _OTHER_SIDES.get(key(cell), "")
+
+
 def _feet(table: Table) -> np.ndarray:
     """Left or right; first or second where the table has two codes that do not say; or empty."""
     named = columns.FOOT.find_all(table)
     for column in (*named, *table.headings):
         cells = table.text(column)
         written = {cell for cell in cells if not is_missing(cell)}
-        sides = {cell: foot_of(cell) or _OTHER_SIDES.get(key(cell), "") for cell in written}
+        sides = {cell: side_in(cell) for cell in written}
         if column in named and not any(sides.values()):
             # GAITRite writes 0 for left.
             gaitrite = written <= {"0", "1"} and key(column.name) == "leftrightfoot"

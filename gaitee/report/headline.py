@@ -32,6 +32,7 @@ BY_GROUP = {
     "mean_speed_m_s": ("speed", "m/s", 2),
     "kcal": ("energy", "kcal", 1),
     "test_distance_m": ("timed test", "m", 1),
+    "test_speed_m_s": ("speed in the test", "m/s", 2),
 }
 # At one intended speed, strides vary by a few per cent.
 STEADY_SPEED_CV_PCT = 10.0

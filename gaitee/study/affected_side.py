@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 
+from gaitee.analysis.gait.sides import SIDES
 from gaitee.core.errors import Notice
 from gaitee.core.units import key
-from gaitee.files.imu.channels import foot_of
+from gaitee.files.stride_table import side_in
 from gaitee.study.sheet import NOTHING, SheetRow
-from gaitee.trial.request import SIDES
 from gaitee.trial.result import TrialSummary
 
 # Not the side of a lesion or a stroke, which is the other one.
@@ -24,7 +24,7 @@ def names_affected_side(column: str) -> bool:
 
 
 def affected_side(row: SheetRow) -> str | None:
-    return foot_of(_cell(row).lower().removesuffix("leg"))
+    return side_in(_cell(row).lower().removesuffix("leg")) or None
 
 
 def side_notices(rows: list[SheetRow], walks: Mapping[str, TrialSummary]) -> Iterator[Notice]:

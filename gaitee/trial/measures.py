@@ -7,6 +7,7 @@ from gaitee.analysis.bilateral.step_timing import STEP_COLUMNS, has_sound_steps
 from gaitee.analysis.gait.sides import AFFECTED_RESULTS, SIDE_RESULTS, side_results
 from gaitee.analysis.gait.summary import GaitTotals
 from gaitee.analysis.gait.tables import GAIT_RESULTS, gait_results
+from gaitee.analysis.mobility.timed_tests import TEST_MINUTES
 from gaitee.trial.result import TrialSummary
 
 TOTALS = (
@@ -62,6 +63,7 @@ def measures_of(
         found[low], found[high] = interval or (None, None)
     found["grade_removed_pct"] = walk["level"]["removed_pct"]
     found["grade_rmse_without_level_pct"] = (scores.get("without_level") or {}).get("grade_rmse_pct")
+    found["test"] = _result_of(walk["test"])
     for part, columns in OF_PARTS.items():
         found |= {column: (found[part] or {}).get(key) for column, key in columns.items()}
     against: Mapping[str, Any] = walk["reference"]["agreement"] if walk["reference"] else {}
@@ -75,6 +77,13 @@ def measures_of(
         "warnings": ";".join(dict.fromkeys(warning["code"] for warning in walk["warnings"])),
     }
     return texts | {name: found.get(name) for name in NUMBERS}
+
+
+def _result_of(test: Mapping[str, Any] | None) -> Mapping[str, Any] | None:
+    """What can be averaged: nothing of a test that was cut short, and of a 10 m test only the speed."""
+    if not test or not test["complete"]:
+        return None
+    return test if test["test"] in TEST_MINUTES else {"speed_m_s": test["speed_m_s"]}
 
 
 def _gait(walk: TrialSummary) -> dict[str, float | None]:

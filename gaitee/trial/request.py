@@ -9,6 +9,7 @@ from math import isfinite
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
+from gaitee.analysis.gait.sides import SIDES
 from gaitee.analysis.mobility.activity import choose_zone
 from gaitee.analysis.mobility.timed_tests import choose_test
 from gaitee.analysis.settings import choose_baseline, choose_model, choose_shoe_length
@@ -26,8 +27,6 @@ from gaitee.files.imu.reading import ReadOptions, check_options
 
 if TYPE_CHECKING:
     from gaitee.treadmill.program import Program
-
-SIDES = ("left", "right")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,6 +11,7 @@ import pandas as pd
 
 from gaitee.analysis.bilateral.combine import combine_feet, relevel_feet, trim_feet
 from gaitee.analysis.bilateral.walk import one_foot_of_two
+from gaitee.analysis.gait.sides import SIDES
 from gaitee.analysis.mobility.timed_tests import timed_test
 from gaitee.analysis.part import choose_part
 from gaitee.analysis.pipeline import analyze
@@ -27,7 +28,7 @@ from gaitee.core.writing.atomic import PathLike
 from gaitee.files.imu.channels import Side
 from gaitee.files.imu.reading import ReadOptions, read, read_feet
 from gaitee.files.tables.table import TableSource
-from gaitee.trial.request import SIDES, Opened, Request, check_feet, open_request
+from gaitee.trial.request import Opened, Request, check_feet, open_request
 from gaitee.trial.result import Trial
 
 FootSource: TypeAlias = Path | pd.DataFrame | Recording

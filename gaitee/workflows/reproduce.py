@@ -8,12 +8,13 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from gaitee.analysis.gait.sides import SIDES
 from gaitee.core.errors import InputError
 from gaitee.core.options.kinds import plain
 from gaitee.core.options.table import OPTIONS, changed
 from gaitee.core.writing.atomic import PathLike
 from gaitee.files.imu.sensor_choice import choose, foot_sensors_in
-from gaitee.trial.request import SIDES, Request
+from gaitee.trial.request import Request
 from gaitee.workflows.write_results import Extras
 
 LINE_WIDTH = 88

@@ -20,8 +20,8 @@ def write_fusion(
 ) -> None:
     """Write minutes.csv, signals_5s.csv, summary.json and report.html.
 
-    They replace an earlier result in `out_dir`. With `beside_analysis` they join it instead, and the last two
-    are named fusion_summary.json and fusion_report.html.
+    They replace an earlier result in `out_dir`. With `beside_analysis` the last two join a walk's result
+    instead, as fusion_summary.json and fusion_report.html; the tables are then among the walk's own.
     """
     if beside_analysis:
         paths = fusion_paths(out_dir, report=report, beside_analysis=True)
@@ -29,12 +29,13 @@ def write_fusion(
         _write(fusion, paths)
         return
     with replacing_folder(Path(out_dir), fusion.inputs, "fuse") as scratch:
-        _write(fusion, fusion_paths(scratch, report=report))
+        paths = fusion_paths(scratch, report=report)
+        write_csv(paths["minutes"], fusion.minutes.round(6), exact=["time_s"])
+        write_csv(paths["signals"], fusion.signals.round(6), exact=["time_s"])
+        _write(fusion, paths)
 
 
 def _write(fusion: Fusion, paths: dict[str, Path]) -> None:
-    write_csv(paths["minutes"], fusion.minutes.round(6), exact=["time_s"])
-    write_csv(paths["signals"], fusion.signals.round(6), exact=["time_s"])
     if "report" in paths:
         from gaitee.report.fusion import fusion_page
 

@@ -205,6 +205,7 @@ def test_a_reference_and_a_timed_test_reach_the_downloads_and_the_lines_that_rep
     assert client.ask("reading")["elsewhere"] == {"reference": "walkway.csv"}
     client.drop("files", {"hill.csv": files["hill.csv"]})
     client.drop("reference", {"walkway.csv": files["walkway.csv"]})
+    assert "time_zone" in client.refusals(time_zone="Mars")
     assert "strides matched" in client.ask("walk", test="10mwt")["findings"]
     answer = client.ask("results", test="10mwt")
     command, program = (client.code(answer, kind) for kind in ("command", "python"))

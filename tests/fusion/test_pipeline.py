@@ -12,7 +12,7 @@ from gaitee.core.errors import InputError
 from gaitee.energy.gas import lagged_uptake
 from gaitee.fusion.pipeline import calibrate_heart_rate, fuse
 from gaitee.treadmill.simulator import simulate
-from gaitee.workflows.write_fusion import write_fusion
+from gaitee.workflows.write_results import write_results
 
 pytest.importorskip("pyagrum", reason="needs the fusion extra")
 
@@ -206,9 +206,9 @@ def test_a_watch_started_late_is_placed_by_its_offset_or_by_the_stamps(analysis)
 
 def test_beside_an_analysis_no_name_clashes(analysis, tmp_path):
     fusion = fuse_analysis(analysis, beats(), hr_calibration=TABLE)
-    write_fusion(fusion, tmp_path, beside_analysis=True)
+    write_results(analysis, tmp_path, fusion=fusion)
     names = {"minutes.csv", "signals_5s.csv", "fusion_summary.json", "fusion_report.html"}
-    assert {path.name for path in tmp_path.iterdir()} == names
+    assert {path.name for path in tmp_path.iterdir()} > names | {"summary.json", "report.html"}
     assert json.loads((tmp_path / "fusion_summary.json").read_text())["kcal"] == fusion.summary["kcal"]
     again = fuse(tmp_path / "signals_5s.csv", mass_kg=80, hr_calibration=TABLE)
     assert again.minutes["met"][:12].tolist() == pytest.approx(fusion.minutes["met"][:12].tolist(), abs=1e-4)

@@ -97,6 +97,7 @@ def test_a_study_of_patients_by_affected_side(walk, tmp_path, monkeypatch):
     overall = pd.read_csv("out/overall.csv").set_index("measure")
     assert overall.loc["length_symmetry_affected_pct", ["mean", "n"]].tolist() == pytest.approx([0, 2])
     assert overall.loc["test_speed_m_s", "mean"] == pytest.approx(4 / 3.6, rel=0.04)
+    assert list(results.filter(like="test_")) == ["test_speed_m_s"]
     affected = study.strides.query("foot_role == 'affected'").groupby("subject")["foot"].unique().map(list)
     assert affected.to_dict() == {"A": ["left"], "B": ["right"], "E": ["right"]}
     unread, unnamed = (each["message"] for each in study.summary["warnings"] if "affected" in each["code"])
@@ -125,4 +126,22 @@ def test_a_real_treadmill_validation(shared, tmp_path):
     study = gaitee.batch(pd.DataFrame(feet | {"reference": str(folder / "optogait.csv")}), tmp_path, **QUICK)
     cycle = study.tables["agreement"].set_index(["against", "measure"]).loc["reference", "cycle_s"]
     assert cycle["n"] > 180 and abs(cycle["bias"]) < 0.005 and cycle["icc"] > 0.8
+    assert_described(study)
+
+
+def test_a_real_stroke_study(shared, tmp_path):
+    """The affected sides are made up. The first patient completes eight lengths of 14 m, the second four."""
+    patients = ["S001H", "S016P"]
+    feet = {
+        side: [str(shared / f"pairs/stroke/{each}_{side}.csv.gz") for each in patients]
+        for side in ("left", "right")
+    }
+    sheet = pd.DataFrame({"subject": patients, **feet, "test": "2MWT", "affected side": ["left", "right"]})
+    study = gaitee.batch(sheet, tmp_path, **QUICK)
+    results, overall = study.results, study.tables["overall"].set_index("measure")
+    assert list(results["test_along_course_m"] // 14) == [8, 4]
+    by_minute = study.tables["test_minutes"].groupby("subject")["distance_m"].sum()
+    assert list(by_minute) == pytest.approx(list(results["test_distance_m"]))
+    swings_s = results["gait_swing_s_left_mean"][0], results["gait_swing_s_right_mean"][1]
+    assert overall.loc["gait_swing_s_affected_mean", "mean"] == pytest.approx(np.mean(swings_s))
     assert_described(study)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from gaitee.analysis.gait.summary import PARAMETERS, WITHOUT_CV, GaitTotals, Spread, summarise
 from gaitee.analysis.result import Analysis
+from gaitee.core.errors import InputError
 
 WHOLE_WALK, BOTH_FEET = "all", "both"
 
@@ -44,6 +45,15 @@ class StageGait(TypedDict):
     feet: NotRequired[dict[str, dict[str, Spread]]]  # of two feet, each one's own under its label
 
 
+def analysis_of(result: Analysis | Staged) -> Analysis:
+    analysis = getattr(result, "analysis", result)
+    if not isinstance(analysis, Analysis):
+        raise InputError(
+            f"A {type(result).__name__} has no strides. Give what analyze, combine_feet or validate returns."
+        )
+    return analysis
+
+
 def gait_table(result: Analysis | Staged) -> pd.DataFrame:
     """Mean, SD, CV and n of each gait parameter over the steady strides: the table of gait.csv.
 
@@ -55,7 +65,8 @@ def gait_table(result: Analysis | Staged) -> pd.DataFrame:
         name ends in, `cv_pct`, and `n` strides. The whole walk is stage "all", and two feet together are
         "both".
     """
-    analysis, stages = (result, None) if isinstance(result, Analysis) else (result.analysis, result.stages)
+    analysis = analysis_of(result)
+    stages = None if isinstance(result, Analysis) else result.stages
     parts = {WHOLE_WALK: analysis.strides} | {str(stage): own for stage, own in _in_stages(analysis, stages)}
     rows = []
     for stage, strides in parts.items():

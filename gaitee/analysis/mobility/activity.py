@@ -10,13 +10,14 @@ import pandas as pd
 
 from gaitee.analysis.bilateral.bouts_and_turns import on_walk_s
 from gaitee.analysis.bilateral.result import feet_of
-from gaitee.analysis.gait.tables import Staged
-from gaitee.analysis.mobility.amounts import analysis_of, middles_s, seconds_in, stride_amounts
+from gaitee.analysis.gait.tables import Staged, analysis_of
+from gaitee.analysis.mobility.amounts import middles_s, seconds_in, stride_amounts
 from gaitee.analysis.mobility.tables import bout_table
 from gaitee.analysis.result import Analysis
 from gaitee.analysis.wear import find_unworn
 from gaitee.core.arrays import Floats
 from gaitee.core.errors import InputError
+from gaitee.core.messages import say
 from gaitee.core.spans import joined_spans
 from gaitee.energy.uptake import MISSING, MOVING, RESTING, extent_s, window_means
 
@@ -121,7 +122,9 @@ def choose_zone(time_zone: str) -> ZoneInfo:
     try:
         return ZoneInfo(time_zone)
     except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise InputError(f"There is no time zone {time_zone!r}. Give one such as Europe/Berlin.") from None
+        raise InputError(
+            say("There is no time zone {!r}. Give {time_zone} one such as Europe/Berlin.", time_zone)
+        ) from None
 
 
 def _in_zone(started: datetime | None, time_zone: str | None) -> datetime | None:

@@ -5,20 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gaitee.analysis.gait.tables import Staged
-from gaitee.analysis.result import Analysis
 from gaitee.core.arrays import Floats
-from gaitee.core.errors import InputError
 from gaitee.energy.uptake import extent_s, window_means
-
-
-def analysis_of(result: Analysis | Staged) -> Analysis:
-    analysis = getattr(result, "analysis", result)
-    if not isinstance(analysis, Analysis):
-        raise InputError(
-            f"A {type(result).__name__} has no strides. Give what analyze, combine_feet or validate returns."
-        )
-    return analysis
 
 
 def stride_amounts(strides: pd.DataFrame) -> pd.DataFrame:

@@ -6,8 +6,8 @@ import pandas as pd
 from gaitee.analysis.bilateral.bouts_and_turns import on_walk_s, shared_bouts, shared_turns
 from gaitee.analysis.bilateral.result import Foot, TwoFeet, feet_of
 from gaitee.analysis.bilateral.timeline import shared_rows
-from gaitee.analysis.gait.tables import Staged
-from gaitee.analysis.mobility.amounts import analysis_of, count_within, middles_s, seconds_in, stride_amounts
+from gaitee.analysis.gait.tables import Staged, analysis_of
+from gaitee.analysis.mobility.amounts import count_within, middles_s, seconds_in, stride_amounts
 from gaitee.analysis.result import Analysis
 from gaitee.core.arrays import Floats, unit_vectors
 from gaitee.energy.uptake import MISSING, window_means

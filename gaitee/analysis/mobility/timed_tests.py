@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from gaitee.analysis.gait.bouts import PAUSE_S
-from gaitee.analysis.gait.tables import Staged
-from gaitee.analysis.mobility.amounts import analysis_of, middles_s
+from gaitee.analysis.gait.tables import Staged, analysis_of
+from gaitee.analysis.mobility.amounts import middles_s
 from gaitee.analysis.mobility.course import along_course
 from gaitee.analysis.mobility.stopwatch import Spell, Stopwatch, find_spells
 from gaitee.analysis.result import Analysis

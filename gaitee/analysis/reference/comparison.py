@@ -9,7 +9,7 @@ import pandas as pd
 
 from gaitee.analysis.bilateral.step_timing import STEP_COLUMNS, has_sound_steps
 from gaitee.analysis.gait.summary import PARAMETERS, Parameter, by_gait_cycle
-from gaitee.analysis.gait.tables import Staged, by_foot
+from gaitee.analysis.gait.tables import Staged, analysis_of, by_foot
 from gaitee.analysis.reference import rhythm
 from gaitee.analysis.reference.cycles import Cycles, completed, gait_cycles
 from gaitee.analysis.reference.doubts import doubts
@@ -101,9 +101,7 @@ def compare_strides(
         offset_s: When the reference's clock read zero, in s of the recording, to within a quarter of a
             stride. By default it is found.
     """
-    analysis = result if isinstance(result, Analysis) else getattr(result, "analysis", None)
-    if not isinstance(analysis, Analysis):
-        raise InputError(f"There are no strides in this {type(result).__name__}. Give what analyze returned.")
+    analysis = analysis_of(result)
     if not (offset_s is None or (isinstance(offset_s, Real) and np.isfinite(float(offset_s)))):
         raise InputError(say("Give {reference_offset_s} as a number of seconds."))
     table, walk = read_stride_table(reference), analysis.recording.name
