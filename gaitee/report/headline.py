@@ -25,7 +25,7 @@ SCORED = {
 POOLED = SCORED | {"kcal": ("Energy of a protocol", "kcal", 1)}
 POOLED_CARTS = {
     "vo2_ml_kg_min": ("Oxygen uptake", "mL/kg/min", 2),
-    "vo2_not_fitted_ml_kg_min": ("The same, without fitted stages", "mL/kg/min", 2),
+    "vo2_not_fitted_ml_kg_min": ("Uptake without fitted stages", "mL/kg/min", 2),
     "kcal": ("Energy of a walk", "kcal", 1),
 }
 BY_GROUP = {

@@ -86,7 +86,10 @@ def stage_tables(means: pd.DataFrame | None, labels: Sequence[str]) -> dict[str,
     columns = list(means.columns[: len(labels) + 3])
     for (*group, stage, speed, grade), rows in means.groupby(columns, sort=False):
         (own,) = means_by_group(rows, ()).values()
-        first = [f"{stage}: {number(speed)} km/h, {number(grade)} %", str(_most(own.values(), "n"))]
+        first = [
+            f"{stage}: {number(speed)} km/h, {number(grade)} %".replace(" ", "\N{NO-BREAK SPACE}"),
+            str(_most(own.values(), "n")),
+        ]
         for place, source in enumerate(SOURCES):
             if any(measures[place] in own for *_, measures in OF_STAGES):
                 heading = ", ".join(str(each or "not given") for each in group)

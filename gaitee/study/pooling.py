@@ -1,7 +1,7 @@
 """A study's agreement with its treadmill's settings, its carts and its references, pooled over subjects."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -55,11 +55,11 @@ def pooled_table(
     found = []
     for group, own in parts:
         settings, cart, reference = pool(own, tables, walks)
-        scores = {
-            "settings": settings,
-            "cart": cart,
-            "reference": reference["agreement"] if reference else None,
-        }
+        scores: dict[str, Any] = {"settings": settings, "cart": cart}
+        if reference:
+            steady = _rows_of(tables["reference_strides"], own["folder"]).query("steady")
+            scores["reference"] = reference["agreement"]
+            scores["reference, steady"] = pool_references(steady, ())["agreement"] if len(steady) else None
         if (table := agreement_table(scores)) is not None:
             named = pd.DataFrame(dict(zip(labels, group, strict=True)), index=table.index)
             found.append(named.join(table))

@@ -68,7 +68,9 @@ def test_a_validation_study_by_condition(walk, tmp_path, cli, monkeypatch):
             rows.append((subject, f"{subject}.csv", f"{subject}_{shoe}.csv", shoe))
     pd.DataFrame(rows, columns=["subject", "file", "reference", "condition"]).to_csv("sheet.csv", index=False)
     study = gaitee.batch("sheet.csv", "out", **QUICK)
-    lengths = pd.read_csv("out/pooled_agreement.csv").query("measure == 'length_m'").set_index("condition")
+    pooled = pd.read_csv("out/pooled_agreement.csv").query("measure == 'length_m'").set_index("condition")
+    lengths, steady = (pooled[pooled["against"] == each] for each in ("reference", "reference, steady"))
+    assert steady["n"]["all"] == study.tables["reference_strides"]["steady"].sum() < lengths["n"]["all"]
     assert lengths["bias"].to_dict() == pytest.approx({"all": 0.02, "shod": 0.01, "bare": 0.03})
     assert list(study.results["reference_length_m_bias"]) == pytest.approx([0.01, 0.03] * 2)
     assert_described(study)
