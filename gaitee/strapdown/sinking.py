@@ -11,11 +11,12 @@ from gaitee.core.arrays import Floats
 from gaitee.strapdown.detection.zupt import FLAT_TO, LAND
 from gaitee.strapdown.eskf.constants import GaitModel
 from gaitee.strapdown.eskf.smoother import Signals
+from gaitee.strapdown.place import near_stairs
 from gaitee.strapdown.strides import Strides
 
 
 def false_rises_m(strides: Strides, signals: Signals, gyr_offset: Floats, model: GaitModel) -> Floats:
-    """Of one block. A running foot has no foot-flat to sink through, and a rigid one does not give way."""
+    """Of one block. A foot that runs or is on stairs has no heel down, and a rigid one does not give way."""
     walked = strides.take(~strides.running) if strides.running.any() else strides
     if len(walked.start) == 0:
         return np.zeros(len(strides.start))
@@ -29,4 +30,4 @@ def false_rises_m(strides: Strides, signals: Signals, gyr_offset: Floats, model:
 
     behind_m = np.where(np.isnan(strides.behind_toe_m), model.usual_behind_toe_m, strides.behind_toe_m)
     grade = yielding * model.sinking_grade * (1 - behind_m / model.still_behind_toe_m)
-    return np.where(strides.running, 0.0, grade * strides.horizontal_m)
+    return np.where(strides.running | near_stairs(strides), 0.0, grade * strides.horizontal_m)
