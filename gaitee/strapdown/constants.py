@@ -10,7 +10,7 @@ class Segmentation(NamedTuple):
 
     # The bias states are constant for about this long; a sensor that warms on the shoe drifts over tens of
     # minutes.
-    block_s: float = chosen(600.0, FIRST_SETS, moves="tests")
+    block_s: float = chosen(900.0, FIRST_SETS, moves="tests")
     # In a longer recording each block's estimate uses fewer strides, down to half. Half as many strides make
     # its standard error 6 % larger.
     fully_fitted_strides: int = chosen(1400, moves="tests")

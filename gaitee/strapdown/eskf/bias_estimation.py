@@ -42,6 +42,7 @@ from gaitee.strapdown.eskf.smoother import (
     hidden_motion,
     smooth,
 )
+from gaitee.strapdown.numeric.jit import kernel
 
 
 class Gaussian(NamedTuple):
@@ -89,17 +90,23 @@ def _within_range(signals: Signals, strides: Ints) -> Ints:
 
 def least_activity(activity: Floats, strides: Ints) -> Floats:
     """Of the foot-flat that each stride ends in."""
-    flats = strides[:, [LAND, FLAT_TO]].ravel()
-    return np.minimum.reduceat(activity[: flats[-1] + 1], flats)[::2]
+    least = np.empty(len(strides))
+    _least_of_all(activity, np.ascontiguousarray(strides), least)
+    return least
+
+
+@kernel
+def _least_of_all(activity: Floats, strides: Ints, least: Floats) -> None:
+    for s in range(len(strides)):
+        least[s] = activity[strides[s, LAND]]
+        for i in range(strides[s, LAND] + 1, strides[s, FLAT_TO]):
+            least[s] = min(least[s], activity[i])
 
 
 def never_rests(signals: Signals, strides: Ints, model: GaitModel) -> bool:
     """In a third of these strides or more."""
     some = strides[spread_evenly(len(strides), ESTIMATION.fitted_strides)]
-    quietest = np.array(
-        [signals.activity[first : last + 1].min() for first, last in some[:, [LAND, FLAT_TO]]]
-    )
-    return bool(3 * np.sum(quietest >= model.resting_rad_s) >= len(some))
+    return bool(3 * np.sum(least_activity(signals.activity, some) >= model.resting_rad_s) >= len(some))
 
 
 def first_guess(signals: Signals, strides: Ints, standing: Standing, sensor: Sensor) -> Floats:
@@ -141,9 +148,8 @@ def _step(
     in_full = len(standing.sample) > 0 and never_rests(signals, strides, model)
     standing_matrix = _standing_normal_matrix(standing, about, signals.gravity_m_s2, in_full)
 
-    more = (0, BIAS_STATES - SENSOR_STATES)
-    of_gait = np.diag(gait_variances(speed_m_s, on_floor, scatter, model))
-    prior = Gaussian(np.pad(sensor.biases.mean, more), np.pad(sensor.biases.covariance, more) + of_gait)
+    prior = Gaussian(np.zeros(BIAS_STATES), np.diag(gait_variances(speed_m_s, on_floor, scatter, model)))
+    prior.mean[:SENSOR_STATES], prior.covariance[:SENSOR_STATES, :SENSOR_STATES] = sensor.biases
     posterior, score = _solve(smoothed, alike, standing_matrix, about, prior)
     # An impact that saturates the sensor loses upward velocity. None makes any, so a surplus is not its.
     if posterior.mean[IMPACT_LOSS] < 0:
@@ -193,7 +199,11 @@ def _solve(
     biases = about
     for _ in range(ESTIMATION.reweightings):
         step = np.append(biases - about, 1.0)
-        nis = normal_matrix @ step @ step / result[:, MEASUREMENTS]
+        nis = (
+            (normal_matrix.reshape(-1, len(step)) @ step).reshape(-1, len(step))
+            @ step
+            / result[:, MEASUREMENTS]
+        )
         order = np.argsort(nis)
         usual = nis[order[np.argmax(np.cumsum(alike[order]) > alike.sum() / 2)]] + 1e-12
         trust = max(ESTIMATION.usual_nis_ratio / usual, ESTIMATION.least_trust_ratio)

@@ -165,7 +165,7 @@ class BiasEstimation(NamedTuple):
     # The SD of what each stride's impact loses alike, as a multiple of the scatter.
     loss_over_scatter_ratio: float = chosen(2.0, moves="all but felius trident")
     # Another step follows one that moves length or rise by more than this share of the length.
-    settled_share: float = numerical(0.004)
+    settled_share: float = numerical(0.01)
     # How well standing tells the size of gravity in walking, where vibration shifts an accelerometer's zero.
     standing_gravity_sd_m_s2: float = chosen(0.05, moves="all but gym ms parkinson trident")
     # How well standing tells the gyroscope's offset: a standing foot sways.
