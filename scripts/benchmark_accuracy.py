@@ -78,14 +78,6 @@ def compare(results: dict[str, Results]) -> None:
     show("Median rise on stairs, cm (real; ±29)", ["method", *walks.names("stairs")], stairs)
 
 
-def events() -> None:
-    rows = []
-    for event in ("toe_off_s", "heel_strike_s"):
-        apart = [walks.event_errors_s(name, event) for name in walks.names("mocap_walk")]
-        rows.append((event, 1000 * np.concatenate(apart).mean()))
-    show("Events against motion capture (real)", ["event", "MAE, ms"], rows)
-
-
 def faults() -> None:
     def worst(pairs: list[tuple[gaitee.Recording, pd.DataFrame]]) -> tuple[str, float]:
         both = [(gaitee.analyze(recording, level="off").strides, sound) for recording, sound in pairs]
