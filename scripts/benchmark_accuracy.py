@@ -204,7 +204,6 @@ def main() -> None:
         *benchmark_grade.SECTIONS,
         cuts,
         belts,
-        events,
         faults,
         sample_rates,
         coverage,

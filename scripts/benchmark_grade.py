@@ -5,11 +5,9 @@ import numpy as np
 import pandas as pd
 import sinking_line
 import walks
-from scipy.spatial.transform import Rotation
 from tables import show
 
-import gaitee
-from gaitee.core.statistics import mae, rmse
+from gaitee.core.statistics import rmse
 
 HEADER = ["walks", "grade: MAE", "RMSE", "95 % margin", "holds grade", "kcal: RMSE, %", "holds kcal"]
 TO_AND_FRO = ("felius", "madlab", "qmt")
@@ -128,26 +126,4 @@ def terrain_is_kept() -> None:
     print(f"\nGain of grade on {len(gains)} tilted treadmill walks: {spread}")
 
 
-def increments() -> None:
-    """An Xsens MTi gives each interval's mean force in the axes at its end, here turned to its middle."""
-    rows = []
-    for activity, own in walks.index().query("set == 'mti' and grade_pct == 0").groupby("activity"):
-        turned = []
-        for r in map(walks.load, own.index):
-            acc = Rotation.from_rotvec(r.gyr / (2 * r.rate_hz)).apply(np.array(r.acc))
-            turned.append(
-                walks.grade_pct(gaitee.analyze(gaitee.Recording(acc, r.gyr, r.rate_hz), level="off").strides)
-            )
-        rows.append(
-            (
-                activity,
-                mae([walks.grade_pct(walks.analysed(name).strides) for name in own.index]),
-                mae(turned),
-            )
-        )
-    show(
-        "mti's samples taken as increments, MAE in points (real)", ["activity", "as recorded", "turned"], rows
-    )
-
-
-SECTIONS = (references, terrain_is_kept, increments)
+SECTIONS = (references, terrain_is_kept)

@@ -38,6 +38,8 @@ class Constant(NamedTuple):
 
     def times(self, factor: float) -> float:
         """A count stays a count."""
+        if self.field.endswith("quantile_share"):
+            return min(float(self.value * factor), 1.0)
         return max(1, round(self.value * factor)) if isinstance(self.value, int) else self.value * factor
 
 

@@ -138,6 +138,12 @@ def test_real_patients_on_one_clock_are_not_warned_though_their_asymmetry_change
     assert not codes(gaitee.combine_feet(*real(name), shared_clock=True if "rehab" in name else None))
 
 
+@pytest.mark.parametrize("pair", ["madlab/mocap_walk_", "qmt/foot_"])
+def test_a_start_that_is_one_cycle_late_is_found_despite_hard_impacts(walks, pair):
+    late = gaitee.analyze(started_late(walks.load(f"{pair}right"), 1.0))
+    assert offset_s(gaitee.combine_feet(walks.analysed(f"{pair}left"), late)) == pytest.approx(1, abs=0.1)
+
+
 @pytest.mark.parametrize("late_s", [0.3, 14, 60])
 def test_a_real_sensor_that_starts_in_a_steady_walk_is_placed_by_the_rhythm(real, late_s):
     left, right = real("rehab/p09_fixed")

@@ -180,21 +180,21 @@ class GaitModel(NamedTuple):
 
     # The SD of how much the sensor rises or sinks through the foot-flat, in m/s² for each (m/s)² of walking
     # speed. On a floor only the shoe gives way and springs back.
-    floor_lift_per_m: float = chosen(0.05, WITH_PAIRS, moves="all")
+    floor_lift_per_m: float = chosen(0.05, WITH_PAIRS, moves="all but gym")
     # A treadmill's deck does so too.
-    belt_lift_per_m: float = chosen(0.2, WITH_PAIRS, moves="all")
+    belt_lift_per_m: float = chosen(0.2, WITH_PAIRS, moves="all but felius mti trident xio")
     # That holds at the speed of an ordinary walk.
     usual_speed_m_s: float = physics(1.3)
     # It grows with this power of the speed, since the load swings further and in less time.
-    lift_speed_power: float = chosen(3.0, WITH_PAIRS, moves="all")
+    lift_speed_power: float = chosen(3.0, WITH_PAIRS, moves="all but felius mti trident xio")
     # The same SD along a floor.
-    floor_drag_per_m: float = chosen(0.02, WITH_PAIRS, moves="all")
+    floor_drag_per_m: float = chosen(0.02, WITH_PAIRS, moves="all but gym")
     # And along a belt, which each landing brakes.
-    belt_drag_per_m: float = chosen(0.25, WITH_PAIRS, moves="all")
+    belt_drag_per_m: float = chosen(0.25, WITH_PAIRS, moves="all but felius mti trident xio")
     # Nobody turns by this much in one stride on a belt.
-    off_belt_turn_rad: float = chosen(0.6, WITH_PAIRS, moves="all")
+    off_belt_turn_rad: float = chosen(0.6, WITH_PAIRS, moves="all but gym incline trident")
     # Nor takes fewer strides than this on one.
-    fewest_belt_strides: int = chosen(12, WITH_PAIRS, moves="insole")
+    fewest_belt_strides: int = chosen(12, WITH_PAIRS, moves="all but felius mti parkinson xio")
     # Strides are alike if their speeds are within this share. On a belt one counts in the fit by how many
     # are like it, since the belt's start and stop would pass for errors of the sensor.
     alike_speed_share: float = chosen(0.1, WITH_PAIRS, moves="all")
@@ -203,17 +203,17 @@ class GaitModel(NamedTuple):
     # The scatter is taken within pairs of strides, and with this weight from each pair to the next.
     between_pairs_weight: float = numerical(1.0)
     # Stages share one accelerometer if their grades differ by this much.
-    sharing_grade: float = chosen(0.04, WITH_PAIRS, moves="all")
+    sharing_grade: float = chosen(0.04, WITH_PAIRS, moves="gym")
     # A foot with more activity than this at its quietest never rests, and needs all that standing shows.
-    resting_rad_s: float = chosen(0.7, WITH_PAIRS, moves="all")
+    resting_rad_s: float = chosen(0.7, WITH_PAIRS, moves="felius llio madlab mti openshoe")
     # The grade that a sensor at the toe seems to climb, because the foot sinks there through the foot-flat.
     sinking_grade: float = chosen(0.0125, WITH_PAIRS, moves="all")
     # So far behind the toe the foot neither sinks nor rises. Further back it rises, as the heel unloads.
-    still_behind_toe_m: float = chosen(0.23, WITH_PAIRS, moves="all")
+    still_behind_toe_m: float = chosen(0.235, WITH_PAIRS, moves="all")
     # A sensor whose place does not show is taken to sit where most do, on the laces.
-    usual_behind_toe_m: float = chosen(0.1, WITH_PAIRS, moves="all")
+    usual_behind_toe_m: float = chosen(0.1, WITH_PAIRS, moves="madlab pyshoe")
     # A foot that turns more slowly than this in mid-stance, for each m/s of speed, does not give way.
-    rigid_rad_m: float = chosen(0.02, WITH_PAIRS, moves="all")
+    rigid_rad_m: float = chosen(0.02, WITH_PAIRS, moves="all but incline llio xio")
 
 
 GAIT = GaitModel()
