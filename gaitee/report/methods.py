@@ -117,8 +117,8 @@ def study_methods(walks: Sequence[TrialSummary], pooled: bool) -> str:
 
 def _measurement(settings: UsedSettings) -> Iterator[str]:
     yield (
-        "Strides ran from one mid-foot-flat to the next, and heel-off, toe-off, heel strike and foot-flat "
-        "were found from the foot's pitch rate."
+        "Strides ran from one mid-foot-flat to the next. Heel-off, toe-off and foot-flat were found from the "
+        "foot's pitch rate, and heel strike from the step in the heel's acceleration."
     )
     if settings["method"] == "sabatini":
         how = (
@@ -138,6 +138,12 @@ def _measurement(settings: UsedSettings) -> Iterator[str]:
             f"about every {SEGMENTATION.block_s / 60:g} minutes"
         )
     yield f"Each stride's horizontal length and rise came from {how}."
+    by_smoother = (settings["method"], settings["attitude"]) == ("smoother", "strapdown")
+    if by_smoother and not (settings["calibration"] or "").startswith("level"):
+        yield (
+            "In walking, the false rise from the foot's sinking in stance was subtracted, as an empirical "
+            "linear function of the sensor's distance from the toe."
+        )
     yield "Where the strides showed a belt changing its speed, its acceleration was kept out of the grade."
 
 
