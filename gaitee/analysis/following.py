@@ -6,7 +6,6 @@ the sensors. So where there is such movement, both are done again without it.
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +20,7 @@ from gaitee.core.errors import InputError
 from gaitee.core.input_checks import check_recording
 from gaitee.core.progress import Progress
 from gaitee.core.recording import Recording
+from gaitee.strapdown.numeric.jit import taking_turns
 from gaitee.strapdown.tracking import StrideSearch, Track, measure, search
 
 # So many strides with no other movement between them are no accident.
@@ -71,14 +71,16 @@ def _mend_and_search(
     recording: Recording, search_in: Callable[[Recording], StrideSearch]
 ) -> tuple[Recording, StrideSearch]:
     """Most recordings need no mending, so the search for strides does not wait to hear."""
-    found = None
-    with ThreadPoolExecutor(1) as pool:
-        mending = pool.submit(correct_sensor_faults, recording)
+    try:
+        check_recording(recording)
+    except InputError:
         # Only what is mended may be refused, or a long delay would pass for a wrong unit.
-        with suppress(InputError):
-            check_recording(recording)
+        mended, found = correct_sensor_faults(recording), None
+    else:
+        with ThreadPoolExecutor(1) as pool:
+            mending = pool.submit(taking_turns()(correct_sensor_faults), recording)
             found = search_in(recording)
-    mended = mending.result()
+        mended = mending.result()
     if found is None or mended is not recording:
         check_recording(mended)
         found = search_in(mended)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gaitee.analysis.level_reference import Levelled
-from gaitee.core.arrays import Bools, Floats, Ints
+from gaitee.core.arrays import Bools, Floats, Ints, crossed
 from gaitee.core.flags import Flags
 from gaitee.core.statistics import Z_95
 from gaitee.energy.person import MET_ML_KG_MIN, Person
@@ -67,7 +67,7 @@ def grade_strides(strides: Strides, rate_hz: float, flags: Flags) -> GradeStride
         running=flags["running"][lender],
         stairs=flags["stairs"],
         turn_rad=strides.turn_rad,
-        flat_pitch=np.cross(strides.up, strides.pitch_axis) @ strides.up.sum(axis=0) / max(len(speed), 1),
+        flat_pitch=crossed(strides.up, strides.pitch_axis) @ strides.up.sum(axis=0) / max(len(speed), 1),
         heading_rad=strides.heading_rad,
         stretch=strides.stretch + np.cumsum(ends_loop | np.append(False, ends_loop)[:-1]),
         unseen_s=strides.unseen_s,

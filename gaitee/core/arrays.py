@@ -23,7 +23,9 @@ STANDARD_GRAVITY_M_S2 = 9.80665
 
 def runs(mask: Bools) -> Ints:
     """The stretches where `mask` is true, as rows of (first index, one past the last)."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    padded = np.zeros(len(mask) + 2, dtype=np.bool_)
+    padded[1:-1] = mask
+    edges = np.flatnonzero(padded[1:] != padded[:-1])
     return edges.reshape(-1, 2).astype(np.int64)
 
 
@@ -38,6 +40,23 @@ def rows_of(table: Table, rows: Bools | Ints | slice) -> Table:
     return type(table)(*(field[rows] for field in table))
 
 
+def median(values: Floats) -> Floats:
+    """Along the first axis, and NaN if any value is. numpy's takes several times as long for few values."""
+    ordered, count = np.sort(values, axis=0), len(values)
+    return np.minimum((ordered[(count - 1) // 2] + ordered[count // 2]) / 2, ordered[-1])
+
+
+def crossed(a: Floats, b: Floats) -> Floats:
+    """The cross products along the last axis, in a third of the time that numpy's takes."""
+    (ax, ay, az), (bx, by, bz) = a.T, b.T
+    return np.array([ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx]).T.copy()
+
+
+def lengths(vectors: Floats) -> Floats:
+    """Along the last axis."""
+    return np.sqrt(np.einsum("...i,...i->...", vectors, vectors))
+
+
 def unit_vectors(vectors: Floats) -> Floats:
     """Along the last axis. A vector of no length stays so."""
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-12)
+    return vectors / np.maximum(lengths(vectors)[..., None], 1e-12)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gaitee.core.arrays import STANDARD_GRAVITY_M_S2
+from gaitee.core.arrays import STANDARD_GRAVITY_M_S2, lengths, median
 from gaitee.core.errors import InputError
 from gaitee.core.gravity_check import FASTEST_RAD_S, MEAN_FORCE_G, mean_force, windows
 from gaitee.core.recording import Recording
@@ -27,23 +27,23 @@ def check_recording(recording: Recording) -> None:
             f"{LOWEST_RATE_HZ:g} Hz or more, best at 200 Hz."
         )
     step = max(1, len(recording) // 4000)
-    force, rate = (np.linalg.norm(samples[::step], axis=1) for samples in (recording.acc, recording.gyr))
+    force, rate = (lengths(samples[::step]) for samples in (recording.acc, recording.gyr))
     known = np.isfinite(force) & np.isfinite(rate)
     if not known.any():
         return
     force, rate = force[known], rate[known]
-    fastest, sprinting = np.percentile(rate, 99), rate > SPRINTING_RAD_S
+    (stillest, fastest), sprinting = np.percentile(np.sort(rate), [10, 99]), rate > SPRINTING_RAD_S
     # A wrong unit spoils all the movement. Where most of it is sound, the rest is a corrupt stretch.
     lively = np.abs(force / STANDARD_GRAVITY_M_S2 - 1) > LIVELY_G
-    sound = lively.any() and np.median(rate[lively]) < USUAL_RAD_S
+    sound = lively.any() and median(rate[lively]) < USUAL_RAD_S
     if (fastest > FASTEST_RAD_S and not sound) or (
-        sprinting.mean() > 0.05 and np.median(force[sprinting]) < LEAST_SPRINTING_G * STANDARD_GRAVITY_M_S2
+        sprinting.mean() > 0.05 and median(force[sprinting]) < LEAST_SPRINTING_G * STANDARD_GRAVITY_M_S2
     ):
         raise InputError(
             f"{name} turns at {fastest:.0f} rad/s, which no foot does. Give angular rate in "
             "rad/s; from deg/s, use numpy.radians."
         )
-    at_rest = float(np.median(force[rate <= np.percentile(rate, 10)]))
+    at_rest = float(median(force[rate <= stillest]))
     at_rest_g = at_rest / STANDARD_GRAVITY_M_S2
     if at_rest_g <= 0.6 or (at_rest_g >= 2.5 and not _averages_to_gravity(recording)):
         raise InputError(

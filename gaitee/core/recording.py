@@ -151,7 +151,7 @@ def _without_faults(acc: Floats, gyr: Floats, rate_hz: float) -> tuple[Floats, F
     missing, cleaned = np.zeros(len(acc), dtype=np.bool_), []
     held_acc, held_gyr = find_held(acc, gyr, rate_hz)
     for samples, lost in ((acc, np.append(zeros, held_acc)), (gyr, held_gyr)):
-        if len(lost) or not -WILDEST_SAMPLE < samples.min() <= samples.max() < WILDEST_SAMPLE:
+        if len(lost) or not _is_tame(samples):
             faulty = ~((samples > -WILDEST_SAMPLE) & (samples < WILDEST_SAMPLE))
             faulty[lost] = True
             missing |= faulty.any(axis=1)
@@ -159,6 +159,15 @@ def _without_faults(acc: Floats, gyr: Floats, rate_hz: float) -> tuple[Floats, F
                 samples = np.where(faulty, np.nan, samples)
         cleaned.append(samples)
     return cleaned[0], cleaned[1], runs(missing)
+
+
+def _is_tame(samples: Floats) -> bool:
+    """Sums of squares clear nearly every recording, in half the time that its extremes take."""
+    values, width = samples.ravel(), 1024
+    whole = values[: len(values) // width * width].reshape(-1, 1, width)
+    with np.errstate(over="ignore", invalid="ignore"):
+        squares = np.append(whole @ whole.transpose(0, 2, 1), values[-width:] ** 2)
+    return bool(squares.max() < WILDEST_SAMPLE**2)
 
 
 def _bridge(samples: Floats, holes: Ints) -> Floats:

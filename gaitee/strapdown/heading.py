@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gaitee.core.arrays import Floats, Ints
+from gaitee.core.arrays import Floats, Ints, crossed
 from gaitee.strapdown.constants import HEADING
 from gaitee.strapdown.numeric.jit import kernel
 from gaitee.strapdown.numeric.quaternions import IDENTITY, add, advance, dot, inverse, put, rotate, row
@@ -20,7 +20,7 @@ def with_headings(strides: Strides, gyr: Floats, offsets: Floats, rate_hz: float
     _carry(
         gyr, offsets, np.column_stack([strides.end[:-1], strides.start[1:]]), 1 / rate_hz, before, missing_s
     )
-    change = np.arctan2(np.sum(np.cross(before, after) * strides.up[1:], 1), np.sum(before * after, 1))
+    change = np.arctan2(np.sum(crossed(before, after) * strides.up[1:], 1), np.sum(before * after, 1))
     lost = (missing_s > HEADING.brief_gap_s) | ((missing_s > 0) & (pause_s > HEADING.longest_loss_s))
     return strides._replace(
         heading_rad=np.append(0.0, np.cumsum(np.where(lost, 0.0, change))),

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypedDict
 
 import numpy as np
 
-from gaitee.core.arrays import Bools, Floats
+from gaitee.core.arrays import Bools, Floats, crossed
 from gaitee.core.ranges import SHOE_LENGTH_M
 from gaitee.strapdown.eskf.constants import STRIDE
 from gaitee.strapdown.shoe.constants import CLEARANCE, PLACE
@@ -122,7 +122,7 @@ def near_stairs(strides: Strides) -> Bools:
 
 def long_axes(strides: Strides) -> Floats:
     """Towards the toe, level in the foot-flat that each stride starts from, in the sensor's axes."""
-    along = np.cross(strides.pitch_axis, strides.up)
+    along = crossed(strides.pitch_axis, strides.up)
     return along / np.sqrt(np.einsum("ij,ij->i", along, along))[:, None]
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gaitee.core.arrays import Bools, Floats, Ints, runs
+from gaitee.core.arrays import Bools, Floats, Ints, crossed, runs
 from gaitee.strapdown import baselines
 from gaitee.strapdown.constants import BASELINES, REJECTION, UNCERTAINTY
 from gaitee.strapdown.detection.gait_events import (
@@ -111,7 +111,7 @@ def _shared_sd(estimate: BiasEstimate) -> Floats:
 
 def _pitch_axis(measured: Floats) -> Floats:
     """The foot pitches about the axis across its travel, which settles the mounting and the side at once."""
-    axis = measured[:, smoother.HORIZONTAL] @ np.cross(measured[:, _UP], measured[:, _FORWARD])
+    axis = measured[:, smoother.HORIZONTAL] @ crossed(measured[:, _UP], measured[:, _FORWARD])
     return axis / np.linalg.norm(axis)
 
 

@@ -12,7 +12,7 @@ from itertools import chain, pairwise
 
 import numpy as np
 
-from gaitee.core.arrays import Floats, Ints
+from gaitee.core.arrays import Floats, Ints, median
 from gaitee.core.progress import Progress
 from gaitee.strapdown.constants import SEGMENTATION
 from gaitee.strapdown.detection.static_periods import Standing
@@ -29,6 +29,7 @@ from gaitee.strapdown.eskf.bias_estimation import (
 from gaitee.strapdown.eskf.constants import ESTIMATION, STRIDE
 from gaitee.strapdown.eskf.error_model import ACC_BIAS, ACC_SCALE, GYR_BIAS
 from gaitee.strapdown.eskf.smoother import Signals
+from gaitee.strapdown.numeric.jit import taking_turns
 from gaitee.strapdown.segment import Block, measure_block
 from gaitee.strapdown.strides import Strides, joined
 
@@ -73,6 +74,7 @@ def _measure_mounting(
     most = ESTIMATION.fitted_strides
     fitted = max(most // 2, min(most, round(SEGMENTATION.fully_fitted_strides / len(samples) * most)))
 
+    @taking_turns()
     def measure(part: Ints, known: Sensor) -> Block:
         reach = round(SEGMENTATION.block_s / 2 * signals.rate_hz)
         near = standing.between(part[0, START] - reach, part[-1, END] + reach)
@@ -154,7 +156,7 @@ def _cuts(conditions: Floats, low: int, high: int, fewest: int) -> list[int]:
 
 def _best_cut(part: Floats, fewest: int) -> int:
     """Where the means before and after differ most surely, if the medians are a whole step apart; else 0."""
-    if len(part) < 2 * fewest:
+    if len(part) < 2 * fewest or not part.any():
         return 0
     before = np.arange(fewest, len(part) - fewest + 1)
     sums = np.cumsum(part - part.mean(axis=0), axis=0)[before - 1]
@@ -162,6 +164,6 @@ def _best_cut(part: Floats, fewest: int) -> int:
     # A program that goes up and down again may have the same median on both sides, but not next to the cut.
     for reach in (fewest, len(part)):
         earlier, later = part[max(cut - reach, 0) : cut], part[cut : cut + reach]
-        if np.max(np.abs(np.median(earlier, axis=0) - np.median(later, axis=0))) >= 1:
+        if np.max(np.abs(median(earlier) - median(later))) >= 1:
             return cut
     return 0

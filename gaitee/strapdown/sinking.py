@@ -25,7 +25,8 @@ def false_rises_m(strides: Strides, signals: Signals, gyr_offset: Floats, model:
     # The mean over many strides, early, midway and late in the foot-flat, is free of the gyroscope's noise.
     land, flat = strides.samples[rows, LAND], strides.samples[rows, FLAT_TO] - strides.samples[rows, LAND]
     shares = np.linspace(1, 3, 9).reshape(3, -1, 1) / 4
-    rates = signals.gyr[land + (shares * flat).astype(np.int64)].mean(axis=(1, 2)) - gyr_offset
+    rates = signals.gyr.take(land + (shares * flat).astype(np.int64), axis=0)
+    rates = np.einsum("tpsk->tk", rates) / rates[0, ..., 0].size - gyr_offset
     rate_rad_s = np.linalg.norm(rates, axis=1).max()
     speed_m_s = (
         strides.horizontal_m[rows].sum() * signals.rate_hz / np.sum((strides.end - strides.start)[rows])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gaitee.core.arrays import Floats, Ints, index_in
+from gaitee.core.arrays import Floats, Ints, index_in, median
 from gaitee.core.progress import Progress
 from gaitee.strapdown.detection.constants import ZUPT
 from gaitee.strapdown.detection.mountings import find_remountings
@@ -17,7 +17,7 @@ from gaitee.strapdown.eskf.bias_estimation import Sensor, first_guess
 from gaitee.strapdown.eskf.error_model import GYR_BIAS
 from gaitee.strapdown.eskf.smoother import Signals
 from gaitee.strapdown.heading import with_headings
-from gaitee.strapdown.numeric.jit import read_only
+from gaitee.strapdown.numeric.jit import read_only, taking_turns
 from gaitee.strapdown.segment import Block
 from gaitee.strapdown.segmentation import measure_blocks
 from gaitee.strapdown.strides import Strides, joined
@@ -31,7 +31,7 @@ class Track(NamedTuple):
     def scale_delay_score(self) -> float:
         """That of the median stride's block; see BiasEstimate."""
         each = [np.full(len(block.strides.samples), block.scale_delay_score) for block in self.blocks]
-        return float(np.median(np.concatenate(each))) if len(self.strides.samples) else 0.0
+        return float(median(np.concatenate(each))) if len(self.strides.samples) else 0.0
 
     def take(self, rows: slice) -> "Track":
         """These strides alone, with their headings counted from the first of them."""
@@ -60,7 +60,7 @@ def search(acc: Floats, gyr: Floats, rate_hz: float, gaps: Ints, sensor: Sensor)
     gapless = np.concatenate([[0], gaps.ravel(), [len(acc)]]).reshape(-1, 2)
     acc, gyr = read_only(acc), read_only(gyr)
     with ThreadPoolExecutor(1) as pool:
-        limits = pool.submit(lambda: (saturation.acc_limits(acc), saturation.gyr_limits(gyr)))
+        limits = pool.submit(_limits, acc, gyr)
         standing, activity = find_standing(acc, gyr, rate_hz), np.full(len(acc), np.nan)
         seen_offset = standing.gyr_offset()
         offset = -sensor.biases.mean[GYR_BIAS : GYR_BIAS + 3] if seen_offset is None else seen_offset
@@ -72,6 +72,11 @@ def search(acc: Floats, gyr: Floats, rate_hz: float, gaps: Ints, sensor: Sensor)
         if np.linalg.norm(fitted - offset) > ZUPT.harmless_offset_rad_s:
             samples = find_strides(acc, gyr, fitted, rate_hz, activity, gapless)
     return StrideSearch(signals, standing, samples)
+
+
+@taking_turns()
+def _limits(acc: Floats, gyr: Floats) -> tuple[Floats, Floats]:
+    return saturation.acc_limits(acc), saturation.gyr_limits(gyr)
 
 
 def measure(

@@ -4,11 +4,20 @@ Pitch is positive toe-down. The swing is the greatest toe-up turn of the stride,
 collapses at toe-off. All events but the heel strike are read from the pitch rate, after Sabatini et al. 2005.
 """
 
+import math
+
 import numpy as np
 
-from gaitee.core.arrays import Floats, Ints
+from gaitee.core.arrays import Floats, Ints, crossed
 from gaitee.strapdown.detection.constants import EVENTS, ZUPT
-from gaitee.strapdown.detection.initial_contact import PITCH_AXIS, WORK_ROWS, bend, initial_contact, passes
+from gaitee.strapdown.detection.initial_contact import (
+    PITCH_AXIS,
+    WORK_ROWS,
+    bend,
+    highest_at,
+    initial_contact,
+    passes,
+)
 from gaitee.strapdown.detection.zupt import END, LAND, LIFT, START
 from gaitee.strapdown.numeric.jit import kernel, routine
 from gaitee.strapdown.numeric.quaternions import dot, row
@@ -26,7 +35,7 @@ def detect_events(
 ) -> Floats:
     events = np.zeros((len(strides), EVENT_COLUMNS))
     work = np.empty((WORK_ROWS + 1, int((strides[:, END] - strides[:, START]).max(initial=0)) + 1))
-    axes = _foot_axes(pitch_axis, acc[strides[:, END]])
+    axes = _foot_axes(pitch_axis, acc.take(strides[:, END], axis=0))
     _detect_all(acc, gyr, rate_hz, strides, axes, float(offset @ pitch_axis), work, events)
     events[:, : TOES_UP + 1] += strides[:, [START]]
     return events
@@ -34,9 +43,9 @@ def detect_events(
 
 def _foot_axes(pitch_axis: Floats, flat_acc: Floats) -> Floats:
     """In the rows of initial_contact.py, from the specific force in the foot-flats."""
-    along = np.cross(pitch_axis, flat_acc.sum(axis=0))
+    along = crossed(pitch_axis, flat_acc.sum(axis=0))
     along /= np.linalg.norm(along) or 1.0
-    return np.array([pitch_axis, along, np.cross(along, pitch_axis)])
+    return np.array([pitch_axis, along, crossed(along, pitch_axis)])
 
 
 @kernel
@@ -50,6 +59,7 @@ def _detect_all(
     work: Floats,
     out: Floats,
 ) -> None:
+    pitch_axis = row(axes, PITCH_AXIS)
     for s in range(len(strides)):
         start, end = strides[s, START], strides[s, END]
         rate, lift, land = (
@@ -58,17 +68,12 @@ def _detect_all(
             strides[s, LAND] - start,
         )
         for i in range(len(rate)):
-            rate[i] = dot(row(gyr, start + i), row(axes, PITCH_AXIS)) - offset
+            rate[i] = dot(row(gyr, start + i), pitch_axis) - offset
         top, bottom, toe_up = _swing(rate, lift, land)
-        push = top
-        for i in range(max(lift + 1, top - int(EVENTS.push_share * (land - lift))), top):
-            if rate[i] > rate[push]:
-                push = i
+        push = highest_at(rate, max(lift + 1, top - int(EVENTS.push_share * (land - lift))), top + 1, 1.0)
         out[s, PUSH_RATE] = rate[push]
-        for i in range(top, bottom + 1):
-            out[s, SWING_RATE] = max(out[s, SWING_RATE], -rate[i])
-        for i in range(bottom, land):
-            out[s, SLAP_RATE] = max(out[s, SLAP_RATE], rate[i])
+        out[s, SWING_RATE] = max(-rate[highest_at(rate, top, bottom + 1, -1.0)], 0.0)
+        out[s, SLAP_RATE] = max(rate[highest_at(rate, bottom, land, 1.0)], 0.0)
 
         out[s, HEEL_OFF] = _flat_edge(rate, 0, push, 1)
         half = out[s, PUSH_END] = passes(rate, push, top + 1, EVENTS.toe_off_share * rate[push])
@@ -87,21 +92,16 @@ def _detect_all(
 @routine
 def _swing(rate: Floats, lift: int, land: int) -> tuple[int, int, float]:
     """First and last sample of the greatest toe-up turn, and the summed rate that is left until foot-flat."""
-    angle, highest, at_highest, greatest, lowest, top, bottom = (
-        0.0,
-        -np.inf,
-        lift + 1,
-        -1.0,
-        0.0,
-        lift + 1,
-        lift + 1,
-    )
-    for i in range(lift + 1, land - 1):
-        angle += rate[i]
-        if angle > highest and i < lift + EVENTS.latest_swing_share * (land - lift):
-            highest, at_highest = angle, i
-        if highest - angle > greatest:
-            greatest, lowest, top, bottom = highest - angle, angle, at_highest, i
+    angle, highest, greatest, lowest = 0.0, -np.inf, -1.0, 0.0
+    at_highest = top = bottom = lift + 1
+    latest = math.ceil(lift + EVENTS.latest_swing_share * (land - lift))
+    for first, stop, may_begin in ((lift + 1, latest, True), (max(latest, lift + 1), land, False)):
+        for i in range(first, min(stop, land - 1)):
+            angle += rate.flat[i]
+            if may_begin and angle > highest:
+                highest, at_highest = angle, i
+            if highest - angle > greatest:
+                greatest, lowest, top, bottom = highest - angle, angle, at_highest, i
     return top, bottom, angle - lowest
 
 

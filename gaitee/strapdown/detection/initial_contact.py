@@ -9,6 +9,8 @@ The foot's course is integrated in its sagittal plane, back from the foot-flat. 
 height, but its errors are smooth and do not make a step.
 """
 
+import numpy as np
+
 from gaitee.core.arrays import STANDARD_GRAVITY_M_S2, Floats
 from gaitee.strapdown.detection.constants import EVENTS
 from gaitee.strapdown.numeric.jit import routine
@@ -34,10 +36,7 @@ def initial_contact(
     rate = rate[: land + int(2 * span) + 1]
     first = min(_trace_back(acc, rate, axes, rate_hz, min(toe_off, raised), work), land)
     airborne_m_s = max(EVENTS.landing_speed_share * work[_FORWARD, first], EVENTS.landing_m_s)
-    lowest = raised
-    for i in range(raised, land):
-        if work[_ANGLE, i] < work[_ANGLE, lowest]:
-            lowest = i
+    lowest = highest_at(work[_ANGLE], raised, land, -1.0)
 
     # Only the ground makes the heel drop after a landing on the forefoot, or the sole slap down after one on
     # the heel. A runner's foot can skid on until then, and show its contact in no other way.
@@ -53,11 +52,8 @@ def initial_contact(
 @routine
 def _heel_behind_m(rate: Floats, up: Floats, raised: int, land: int) -> float:
     """From the slap's peak on the foot turns about its heel, and the sensor sinks at the rate times this."""
-    peak, sunk, turned = raised, 0.0, 1e-6
-    for i in range(raised, land):
-        if rate[i] > rate[peak]:
-            peak = i
-    for i in range(peak, land):
+    sunk, turned = 0.0, 1e-6
+    for i in range(highest_at(rate, raised, land, 1.0), land):
         sunk, turned = sunk - up[i] * rate[i], turned + rate[i] ** 2
     return min(max(sunk / turned, EVENTS.shortest_lever_m), EVENTS.longest_lever_m)
 
@@ -103,22 +99,24 @@ def _trace_back(acc: Floats, rate: Floats, axes: Floats, rate_hz: float, first: 
     """Fill the work space from the end back to `first`, and return where the foot travels fastest."""
     half_s = 1 / (2 * rate_hz)
     angle = forward = up = later_forward = later_up = sine = 0.0
-    cosine, later_rate, fastest = 1.0, -rate[-1], len(rate) - 1
+    cosine, later_rate, fastest, top = 1.0, -rate[-1], len(rate) - 1, -np.inf
+    angles, forwards, ups = work[_ANGLE].flat, work[_FORWARD].flat, work[_UP].flat
+    long_axis, up_axis = row(axes, LONG_AXIS), row(axes, UP_AXIS)
     for i in range(len(rate) - 1, first - 1, -1):
-        turn = (rate[i] + later_rate) * half_s
+        turn = (rate.flat[i] + later_rate) * half_s
         near = 1 - turn**2 / 2
         angle, cosine, sine = angle + turn, cosine * near - sine * turn, sine * near + cosine * turn
-        along, normal = dot(row(acc, i), row(axes, LONG_AXIS)), dot(row(acc, i), row(axes, UP_AXIS))
+        along, normal = dot(row(acc, i), long_axis), dot(row(acc, i), up_axis)
         gain_forward = along * cosine - normal * sine
         gain_up = along * sine + normal * cosine - STANDARD_GRAVITY_M_S2
         forward -= (gain_forward + later_forward) * half_s
         up -= (gain_up + later_up) * half_s
-        later_rate, later_forward, later_up = rate[i], gain_forward, gain_up
-        work[_ANGLE, i], work[_FORWARD, i], work[_UP, i] = angle, forward, up
-        if forward > work[_FORWARD, fastest]:
-            fastest = i
+        later_rate, later_forward, later_up = rate.flat[i], gain_forward, gain_up
+        angles[i], forwards[i], ups[i] = angle, forward, up
+        if forward > top:
+            fastest, top = i, forward
     for i in range(first):
-        work[_ANGLE, i], work[_FORWARD, i], work[_UP, i] = angle, forward, up
+        angles[i], forwards[i], ups[i] = angle, forward, up
     return fastest
 
 
@@ -143,6 +141,16 @@ def _half_way(velocity: Floats, at: int, span: float, gained: Floats) -> float:
         if gained[i] < gained[low]:
             low = i
     return passes(gained, low, high, (gained[low] + gained[high]) / 2)
+
+
+@routine
+def highest_at(values: Floats, first: int, stop: int, sign: float) -> int:
+    """Where the `values` from `first` up to `stop` are highest, or with a `sign` of −1 lowest."""
+    at, top = first, -np.inf
+    for i in range(first, stop):
+        if sign * values.flat[i] > top:
+            at, top = i, sign * values.flat[i]
+    return at
 
 
 @routine

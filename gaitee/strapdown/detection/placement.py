@@ -6,7 +6,7 @@ pushes off about as fast as it swings, which no shank does.
 
 import numpy as np
 
-from gaitee.core.arrays import Floats
+from gaitee.core.arrays import Floats, median
 from gaitee.strapdown.detection.constants import PLACEMENT, RUNNING
 from gaitee.strapdown.detection.gait_events import PUSH_RATE, SLAP_RATE, SWING_RATE, TOE_OFF, TOES_UP
 from gaitee.strapdown.eskf.bias_estimation import spread_evenly
@@ -22,7 +22,7 @@ def mid_stance_share(gyr: Floats, events: Floats, pitch_axis: Floats, offset: Fl
     middle = rates[:, (PLACEMENT.mid_stance_from_share < shares) & (shares < PLACEMENT.mid_stance_to_share)]
     if len(rates) < PLACEMENT.fewest_stances:
         return 0.0
-    return float(np.median(middle.sum(axis=1) / rates.sum(axis=1)))
+    return float(median(middle.sum(axis=1) / rates.sum(axis=1)))
 
 
 def is_on_foot(quietest: Floats, events: Floats, stance: Floats, height_m: float, mid_stance: float) -> bool:
@@ -31,13 +31,13 @@ def is_on_foot(quietest: Floats, events: Floats, stance: Floats, height_m: float
     `mid_stance` is from `mid_stance_share`.
     """
     rates = np.column_stack([quietest, events[:, SLAP_RATE], events[:, PUSH_RATE]])
-    rolling, slap, push = np.median(rates / np.maximum(events[:, [SWING_RATE]], 1e-6), axis=0)
-    flies = np.median(stance) < RUNNING.stance_share
+    rolling, slap, push = median(rates / np.maximum(events[:, [SWING_RATE]], 1e-6))
+    flies = median(stance) < RUNNING.stance_share
     runs = push > PLACEMENT.weakest_push_share and (slap > PLACEMENT.weakest_slap_share or flies)
     runs |= slap > PLACEMENT.hard_slap_share and flies
     if rolling >= (PLACEMENT.ringing_share if runs else PLACEMENT.restless_share):
         return False
-    still = rolling < PLACEMENT.flat_share or np.median(quietest) < PLACEMENT.still_rad_s
+    still = rolling < PLACEMENT.flat_share or median(quietest) < PLACEMENT.still_rad_s
     if rolling < PLACEMENT.surely_flat_share or (still and mid_stance < PLACEMENT.pivot_share):
         return True
     # A runner who lands on the forefoot has no slap.

@@ -5,9 +5,8 @@ here runs from the middle of one move of the foot to the middle of the next, so 
 """
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from gaitee.core.arrays import Bools, Floats
+from gaitee.core.arrays import Bools, Floats, median
 from gaitee.strapdown.detection.constants import RHYTHM
 
 
@@ -24,9 +23,9 @@ def usual_cycle_s(cycle_s: Floats, move_s: Floats, moved_m: Floats) -> Floats:
         return np.full(len(cycle_s), own_s.min())
     if len(known) < 3:
         return np.minimum(by_move_s, own_s.min(initial=np.inf))
-    least_s = np.pad(np.min([own_s[:-2], own_s[1:-1], own_s[2:]], axis=0), 2)
+    least_s = np.concatenate([[0, 0], np.min([own_s[:-2], own_s[1:-1], own_s[2:]], axis=0), [0, 0]])
     lasting_s = np.max([least_s[:-2], least_s[1:-1], least_s[2:]], axis=0)
-    two_s = np.pad(np.maximum(own_s[:-1], own_s[1:]), 2, constant_values=np.inf)
+    two_s = np.concatenate([[np.inf] * 2, np.maximum(own_s[:-1], own_s[1:]), [np.inf] * 2])
     usual_s = np.min([lasting_s, two_s[:-3], two_s[3:]], axis=0)
     return np.interp(np.arange(len(cycle_s)), known, usual_s)
 
@@ -34,7 +33,7 @@ def usual_cycle_s(cycle_s: Floats, move_s: Floats, moved_m: Floats) -> Floats:
 def keeps_rhythm(cycle_s: Floats, usual_s: Floats) -> Bools:
     """Whether the person walks on through each cycle. An irregular walker may be later than a regular one."""
     changes = np.abs(np.diff(np.log(cycle_s[cycle_s <= RHYTHM.longest_cycle_s])))
-    irregular = RHYTHM.pause_over_change_ratio * np.median(changes) if len(changes) else np.inf
+    irregular = RHYTHM.pause_over_change_ratio * median(changes) if len(changes) else np.inf
     share = np.clip(irregular, RHYTHM.least_pause_share, RHYTHM.most_pause_share)
     late_s = np.maximum(RHYTHM.shortest_pause_s, share * usual_s)
     return (cycle_s <= RHYTHM.longest_cycle_s) & (cycle_s - usual_s < late_s)
@@ -45,10 +44,9 @@ def halts_within_a_step(cycle_s: Floats, moved_m: Floats) -> Bools:
     halts = np.zeros(len(cycle_s), dtype=np.bool_)
     if len(cycle_s) < 3 or np.count_nonzero(cycle_s > RHYTHM.slow_cycle_s) < 2:
         return halts
-    cycles_s = sliding_window_view(np.pad(cycle_s, 1, mode="edge"), 2 * 2 + 1)
-    moves_m = sliding_window_view(np.pad(moved_m, 1, mode="edge"), 2 * 2 + 2)
-    around_s = np.median(np.delete(cycles_s, 2, axis=1), axis=1)
-    around_m = np.median(np.delete(moves_m, [2, 3], axis=1), axis=1)
+    inner = np.arange(1, len(cycle_s) - 1)[:, None]
+    around_s = median(cycle_s.take(inner + np.array([-2, -1, 1, 2]), mode="clip").T)
+    around_m = median(moved_m.take(inner + np.array([-2, -1, 2, 3]), mode="clip").T)
     halts[1:-1] = (
         (RHYTHM.slow_cycle_s < around_s)
         & (around_s < RHYTHM.longest_cycle_s)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gaitee.core.arrays import STANDARD_GRAVITY_M_S2, Bools, Floats, Ints, index_in
+from gaitee.core.arrays import STANDARD_GRAVITY_M_S2, Bools, Floats, Ints, index_in, lengths
 from gaitee.strapdown.detection.constants import STATIC
 from gaitee.strapdown.numeric.jit import kernel
 from gaitee.strapdown.numeric.quaternions import ZERO, add, dot, norm, put, row, scale
@@ -30,10 +30,11 @@ class Standing(NamedTuple):
         """The mean of the half of the windows that agree best: a median that no rotation changes."""
         if len(self.gyr) == 0:
             return None
-        offset = self.gyr.mean(axis=0)
+        offset = self.gyr.sum(axis=0) / len(self.gyr)
         for _ in range(STATIC.offset_rounds):
-            distance = np.linalg.norm(self.gyr - offset, axis=1)
-            offset = self.gyr[distance <= np.sort(distance)[(len(distance) - 1) // 2] + 1e-9].mean(axis=0)
+            distance = lengths(self.gyr - offset)
+            near = distance <= np.sort(distance)[(len(distance) - 1) // 2] + 1e-9
+            offset = near @ self.gyr / np.count_nonzero(near)
         return offset
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gaitee.core.arrays import Bools, Floats, Ints
+from gaitee.core.arrays import Bools, Floats, Ints, crossed
 from gaitee.strapdown.detection.constants import TURNS
 from gaitee.strapdown.strides import Strides
 
@@ -63,7 +63,7 @@ def pivots_rad(strides: Strides) -> Floats:
     followed = ~_starts_afresh(strides)[1:] & (strides.unseen_s[1:] == 0)
     stood = 1 + np.flatnonzero((strides.start[1:] > strides.end[:-1]) & followed)
     ended, began = strides.forward_at_end[stood - 1], strides.forward[stood]
-    veer = np.arctan2(np.sum(np.cross(ended, began) * strides.up[stood], 1), np.sum(ended * began, 1))
+    veer = np.arctan2(np.sum(crossed(ended, began) * strides.up[stood], 1), np.sum(ended * began, 1))
     pivot = strides.heading_rad[stood] - strides.heading_rad[stood - 1] - veer
     turn_rad[stood] = (pivot + np.pi) % (2 * np.pi) - np.pi
     return turn_rad

@@ -27,7 +27,8 @@ def examine(acc: Floats, gyr: Floats, rate_hz: float, gapless: Ints) -> Faults:
     if len(excerpts.acc) < EXCERPTS.fewest:
         return Faults()
     # A dead channel has a warning of its own, and would mislead every test here. Planar motion has three.
-    if 0 < sum(np.sum((each == each[0, 0]).all(axis=(0, 1))) for each in (excerpts.acc, excerpts.gyr)) < 3:
+    channels = [each[..., axis] for each in (excerpts.acc, excerpts.gyr) for axis in range(3)]
+    if 0 < sum((each == each[0, 0]).all() for each in channels) < 3:
         return Faults()
     acc_db, gyr_db = sharpness_db(excerpts)
     acc_sharp, gyr_sharp = acc_db > SHARPNESS.dullest_acc_db, gyr_db > SHARPNESS.dullest_gyr_db

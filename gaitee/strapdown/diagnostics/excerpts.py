@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gaitee.core.arrays import Floats, Ints
+from gaitee.core.arrays import Floats, Ints, lengths
 from gaitee.strapdown.diagnostics.constants import EXCERPTS
 from gaitee.strapdown.eskf.bias_estimation import spread_evenly
 
@@ -40,8 +40,8 @@ def take_excerpts(
     chosen = spread_evenly(int(places[-1]), EXCERPTS.most_places)
     stretch = np.searchsorted(places, chosen, "right") - 1
     starts = first[stretch] + (chosen - places[stretch]) * length
-    probed = gyr[starts[:, None] + spread_evenly(length, EXCERPTS.probes)]
-    stepping = np.linalg.norm(probed, axis=2) > EXCERPTS.stepping_rad_s
+    probed = gyr.take(starts[:, None] + spread_evenly(length, EXCERPTS.probes), axis=0)
+    stepping = lengths(probed) > EXCERPTS.stepping_rad_s
     starts = starts[stepping.mean(axis=1) > EXCERPTS.stepping_share]
     rows = starts[spread_evenly(len(starts), EXCERPTS.most), None] + np.arange(length)
     taken = Excerpts(acc.take(rows, axis=0), gyr.take(rows + shift, axis=0), rate_hz)

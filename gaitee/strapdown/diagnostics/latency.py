@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from gaitee.core.arrays import Floats
+from gaitee.core.arrays import Floats, median
 from gaitee.strapdown.diagnostics.constants import LATENCY, SHARPNESS
 from gaitee.strapdown.diagnostics.excerpts import Excerpts
 
@@ -65,7 +65,7 @@ def find_jolts(excerpts: Excerpts) -> Jolts:
         for samples, gain in ((excerpts.acc, band), (excerpts.gyr, 1j * hz * band))
     )
     energy = np.einsum("was,was->w", acc, acc) * np.einsum("was,was->w", angular_acc, angular_acc) + 1e-30
-    lively = energy >= np.median(energy)
+    lively = energy >= median(energy)
     weight = energy[lively] ** LATENCY.weight_power
     scale = np.sqrt(weight / weight.sum() / energy[lively])
     return Jolts(acc[lively] * scale[:, None, None], angular_acc[lively], rate_hz)

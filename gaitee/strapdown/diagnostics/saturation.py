@@ -17,31 +17,30 @@ from gaitee.strapdown.numeric.quaternions import ZERO, Vector, add, cross, dot, 
 
 def acc_limits(acc: Floats) -> Floats:
     acc = read_only(acc)
-    peaks = _peaks(acc)
-    limits = _find_limits(acc, *peaks, SATURATION.smallest_acc_range_m_s2)
-    return limits if np.isfinite(limits).any() else _filtered_limits(acc, peaks[1])
+    heights = _peaks(acc)
+    limits = _find_limits(acc, heights, SATURATION.smallest_acc_range_m_s2)
+    return limits if np.isfinite(limits).any() else _filtered_limits(acc, heights)
 
 
 def gyr_limits(gyr: Floats) -> Floats:
     gyr, ranges = read_only(gyr), np.radians(SATURATION.gyr_ranges_deg_s)
-    return _find_limits(gyr, *_peaks(gyr), SATURATION.smallest_gyr_range_rad_s, ranges)
+    return _find_limits(gyr, _peaks(gyr), SATURATION.smallest_gyr_range_rad_s, ranges)
 
 
-def _peaks(samples: Floats) -> tuple[Ints, Floats]:
-    """The rows and heights that `_find_peaks` gives."""
-    heights = np.zeros((3, 2, -(-len(samples) // SATURATION.chunk_samples)))
-    rows = np.zeros(heights.shape, dtype=np.int64)
-    _find_peaks(samples, rows, heights)
-    return rows, heights
+def _peaks(samples: Floats) -> Floats:
+    """The size of the highest sample, for each axis, sign and chunk."""
+    heights = np.empty((3, 2, -(-len(samples) // SATURATION.chunk_samples)))
+    _find_peaks(samples, heights)
+    return heights
 
 
 def _find_limits(
-    samples: Floats, rows: Ints, heights: Floats, smallest: float, usual_ranges: Floats | None = None
+    samples: Floats, heights: Floats, smallest: float, usual_ranges: Floats | None = None
 ) -> Floats:
     """For each axis, the size from which positive and negative values are clipped; inf where they are not."""
     extremes = heights.max(axis=2, initial=0.0)
     tops = np.where(extremes > smallest, extremes, np.inf)
-    flat = _plateaus(samples, rows, heights, tops, SATURATION.flatness_share, SATURATION.shoulder_share)
+    flat = _plateaus(samples, heights, tops, SATURATION.flatness_share, SATURATION.shoulder_share)
     limits = np.where(flat >= SATURATION.fewest_plateaus, tops * (1 - SATURATION.flatness_share), np.inf)
     for full_scale in () if usual_ranges is None else usual_ranges:
         # One axis far beyond this range shows that the sensor's is wider.
@@ -49,10 +48,11 @@ def _find_limits(
             reached = extremes > full_scale * (1 - SATURATION.range_tolerance_share)
             ends = np.where(reached, np.minimum(extremes, full_scale), np.inf)
             wobble, shoulder = SATURATION.wobble_share, SATURATION.wobbling_shoulder_share
-            if _plateaus(samples, rows, heights, ends, wobble, shoulder).sum() >= SATURATION.fewest_plateaus:
+            if _plateaus(samples, heights, ends, wobble, shoulder).sum() >= SATURATION.fewest_plateaus:
                 limits = np.where(np.isinf(limits), ends * (1 - wobble), limits)
     for axis, side in np.argwhere(tops < np.inf):
-        near = rows[axis, side, heights[axis, side] > tops[axis, side] * (1 - CEILING.mixed_spread_share)]
+        near = np.flatnonzero(heights[axis, side] > tops[axis, side] * (1 - CEILING.mixed_spread_share))
+        _to_peak_rows(samples, heights, axis, side, near)
         limits[axis, side] = min(limits[axis, side], ceiling_limit(samples, near, axis, 1 - 2 * side))
     # The axes of one chip share their range, so one that reaches it only now and then is clipped too.
     found = np.isfinite(limits)
@@ -89,34 +89,47 @@ def _count_bands(samples: Floats, heights: Floats, edge: float, width: float, ou
                             out[int(above < 0), axis, side] += 1
 
 
-def _plateaus(
-    samples: Floats, rows: Ints, heights: Floats, tops: Floats, flatness: float, shoulder: float
-) -> Floats:
+def _plateaus(samples: Floats, heights: Floats, tops: Floats, flatness: float, shoulder: float) -> Floats:
     counts = np.zeros((3, 2))
-    _count_plateaus(samples, rows, heights, tops, flatness, shoulder, counts)
+    _count_plateaus(samples, heights, tops, flatness, shoulder, counts)
     return counts
 
 
 @kernel
-def _find_peaks(samples: Floats, rows: Ints, heights: Floats) -> None:
-    """The highest sample of each chunk, for each axis and sign. This is the only pass over all samples."""
-    for chunk in range(rows.shape[2]):
-        first = chunk * SATURATION.chunk_samples
+def _find_peaks(samples: Floats, heights: Floats) -> None:
+    """This is the only pass over all samples."""
+    for chunk in range(heights.shape[2]):
+        first, high, low = chunk * SATURATION.chunk_samples, ZERO, ZERO
+        for i in range(first, min(first + SATURATION.chunk_samples, len(samples))):
+            high, low = _higher(row(samples, i), high), _higher(scale(row(samples, i), -1.0), low)
         for axis in range(3):
-            high, low, at_high, at_low = 0.0, 0.0, first, first
-            for i in range(first, min(first + SATURATION.chunk_samples, len(samples))):
-                value = samples[i, axis]
-                if value > high:
-                    high, at_high = value, i
-                if value < low:
-                    low, at_low = value, i
-            rows[axis, 0, chunk], rows[axis, 1, chunk] = at_high, at_low
-            heights[axis, 0, chunk], heights[axis, 1, chunk] = high, -low
+            heights[axis, 0, chunk], heights[axis, 1, chunk] = high[axis], low[axis]
+
+
+@routine
+def _higher(a: Vector, b: Vector) -> Vector:
+    """On each axis; that of `b` where `a` is NaN."""
+    return a[0] if a[0] > b[0] else b[0], a[1] if a[1] > b[1] else b[1], a[2] if a[2] > b[2] else b[2]
+
+
+@routine
+def _peak_row(samples: Floats, heights: Floats, axis: int, side: int, chunk: int) -> int:
+    """The first that reaches the chunk's height, which must be above zero."""
+    i, peak = chunk * SATURATION.chunk_samples, (1.0 - 2.0 * side) * heights[axis, side, chunk]
+    while samples[i, axis] != peak:
+        i += 1
+    return i
+
+
+@kernel
+def _to_peak_rows(samples: Floats, heights: Floats, axis: int, side: int, chunks: Ints) -> None:
+    for k in range(len(chunks)):
+        chunks[k] = _peak_row(samples, heights, axis, side, chunks[k])
 
 
 @kernel
 def _count_plateaus(
-    samples: Floats, rows: Ints, heights: Floats, tops: Floats, flatness: float, shoulder: float, out: Floats
+    samples: Floats, heights: Floats, tops: Floats, flatness: float, shoulder: float, out: Floats
 ) -> None:
     """Count the evidence for a hard limit at each top; a run of equal samples is enough on its own."""
     count = len(samples)
@@ -124,9 +137,11 @@ def _count_plateaus(
         for side in range(2):
             sign, top, stop = 1.0 - 2.0 * side, tops[axis, side], 0
             floor = top * (1 - flatness)
-            for chunk in range(rows.shape[2]):
-                first = rows[axis, side, chunk]
-                if heights[axis, side, chunk] < floor or first < stop:
+            for chunk in range(heights.shape[2]):
+                if heights[axis, side, chunk] < floor:
+                    continue
+                first = _peak_row(samples, heights, axis, side, chunk)
+                if first < stop:
                     continue
                 while first > 0 and sign * samples[first - 1, axis] >= floor:
                     first -= 1
@@ -204,7 +219,9 @@ def ceiling_limit(samples: Floats, peaks: Ints, axis: int, sign: int) -> float:
     floor = top * (1 - CEILING.mixed_spread_share)
     points = points[(points[:, 0] > floor) & np.isfinite(points).all(axis=1)] / top
     points = points[np.lexsort(-points.T[::-1])]
-    points = points[np.any(np.diff(points, axis=0, prepend=np.inf) != 0, axis=1)][: CEILING.most_points]
+    points = points[np.append(True, (points[1:] != points[:-1]).any(axis=1))[: len(points)]][
+        : CEILING.most_points
+    ]
     slopes = np.zeros(3)
     found = _find_ceiling(np.ascontiguousarray(points), slopes)
     if found == 0:

@@ -194,22 +194,19 @@ def _solve(
     smoothed: Smoothed, alike: Floats, standing_matrix: Floats, about: Floats, prior: Gaussian
 ) -> tuple[Gaussian, float]:
     """Reweighted least squares on the innovations, which are linear in the biases near `about`."""
-    result, normal_matrix = smoothed.result, smoothed.normal_matrix
+    result, normal_matrix = smoothed.result, np.ascontiguousarray(smoothed.normal_matrix)
+    flat = normal_matrix.reshape(len(result), -1)
     worth = alike / (1 + alike.sum() / ESTIMATION.most_independent_strides)
     biases = about
     for _ in range(ESTIMATION.reweightings):
         step = np.append(biases - about, 1.0)
-        nis = (
-            (normal_matrix.reshape(-1, len(step)) @ step).reshape(-1, len(step))
-            @ step
-            / result[:, MEASUREMENTS]
-        )
+        nis = flat @ np.outer(step, step).ravel() / result[:, MEASUREMENTS]
         order = np.argsort(nis)
         usual = nis[order[np.argmax(np.cumsum(alike[order]) > alike.sum() / 2)]] + 1e-12
         trust = max(ESTIMATION.usual_nis_ratio / usual, ESTIMATION.least_trust_ratio)
         trust = min(trust, ESTIMATION.greatest_trust_ratio)
         weights = trust * worth / (1 + (nis / (ESTIMATION.outlying_ratio * usual)) ** 2)
-        total = standing_matrix + np.einsum("s,sij->ij", weights, normal_matrix)
+        total = standing_matrix + (weights @ flat).reshape(normal_matrix.shape[1:])
         biases, covariance = _updated(prior, total, about)
     return Gaussian(biases, covariance), _scale_delay_score(prior, total, about)
 

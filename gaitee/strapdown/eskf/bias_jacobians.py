@@ -23,19 +23,21 @@ from gaitee.strapdown.numeric.matrices import matvec
 from gaitee.strapdown.numeric.quaternions import Quaternion, Vector, add, cross, dot, rotate
 
 COLUMNS = BIAS_STATES + 1
+# Rows are padded with zeros to this length, because a processor works on eight columns at once.
+WIDTH = -(-COLUMNS // 8) * 8
 # Where each three rows begin. The forcing of one node has only those of attitude and velocity.
-ATTITUDE, VELOCITY, DISPLACEMENT, RESIDUAL, JACOBIAN_SIZE = (3 * COLUMNS * k for k in range(5))
+ATTITUDE, VELOCITY, DISPLACEMENT, RESIDUAL, JACOBIAN_SIZE = (3 * WIDTH * k for k in range(5))
 FORCING_SIZE = DISPLACEMENT
 
 
 @routine
 def entry(jacobian: Floats, at: int) -> Vector:
-    return jacobian[at], jacobian[at + COLUMNS], jacobian[at + 2 * COLUMNS]
+    return jacobian[at], jacobian[at + WIDTH], jacobian[at + 2 * WIDTH]
 
 
 @routine
 def _set(jacobian: Floats, at: int, vector: Vector) -> None:
-    jacobian[at], jacobian[at + COLUMNS], jacobian[at + 2 * COLUMNS] = vector
+    jacobian[at], jacobian[at + WIDTH], jacobian[at + 2 * WIDTH] = vector
 
 
 @routine
@@ -78,7 +80,7 @@ def propagate_jacobian(jacobian: Floats, forcing: Floats, delta_v: Vector, span_
     """Over one node. Half of its `forcing` enters before the step and half after."""
     for at in range(FORCING_SIZE):
         jacobian[at] += forcing[at] / 2
-    for c in range(COLUMNS):
+    for c in range(WIDTH):
         _set_column(jacobian, c, propagate(_column(jacobian, c), delta_v, span_s))
     for at in range(FORCING_SIZE):
         jacobian[at] += forcing[at] / 2
@@ -87,14 +89,14 @@ def propagate_jacobian(jacobian: Floats, forcing: Floats, delta_v: Vector, span_
 @routine
 def correct_jacobian(jacobian: Floats, gain: Gain, innovation: Vector, normal_matrix: Floats) -> None:
     """Take in the RESIDUAL rows, and add the weighted products of the innovations to `normal_matrix`."""
-    for c in range(COLUMNS):
+    for c in range(WIDTH):
         change = add(entry(jacobian, RESIDUAL + c), entry(jacobian, VELOCITY + c), -1.0)
         _set_column(jacobian, c, correct(_column(jacobian, c), gain, change))
         _set(jacobian, RESIDUAL + c, change)
     _set(jacobian, RESIDUAL + BIAS_STATES, innovation)
     for r in range(COLUMNS):
         weighted = matvec(gain.information, entry(jacobian, RESIDUAL + r))
-        for c in range(COLUMNS):
+        for c in range(WIDTH):
             normal_matrix[r, c] += dot(weighted, entry(jacobian, RESIDUAL + c))
     for at in range(RESIDUAL, JACOBIAN_SIZE):
         jacobian[at] = 0.0

@@ -160,7 +160,6 @@ def _squared_second_differences(samples: Floats, span: int, out: Floats) -> None
 def integrate(
     acc: Floats,
     gyr: Floats,
-    acc_excess: Floats,
     gyr_excess: Floats,
     rate_hz: float,
     samples: Ints,
@@ -174,41 +173,61 @@ def integrate(
 
     `scratch` is two tables as long as `acc`.
     """
-    step_s, span = 1.0 / rate_hz, max(1, round(noise.second_difference_span_s * rate_hz))
-    steps, values, per_square = scratch[0], scratch[1].reshape(3, -1), step_s * step_s * span
-    w, acc_second, gyr_second = values[0], values[1], values[2]
+    step_s, steps, values = 1.0 / rate_hz, scratch[0], scratch[1].reshape(3, -1)
+    w, acc_squares, attitude_variances = values[0], values[1], values[2]
     _find_steps(gyr, step_s, steps, w)
-    _squared_second_differences(acc, span, acc_second)
-    _squared_second_differences(gyr, span, gyr_second)
-    landing = land - noise.landing_s * rate_hz
-    swing_weight = (noise.acc_swing_share / noise.acc_landing_share) ** 2
+    _find_noise(acc, gyr, rate_hz, land, noise, acc_squares, attitude_variances)
     q, velocity, position, force = IDENTITY, ZERO, ZERO, row(acc, samples[0])
     for j in range(len(samples)):
         first, stop = samples[max(j - 1, 0)] + 1, samples[j] + 1
-        acc_squares, gyr_squares, rates, clipped_attitude, clipped_velocity = 0.0, 0.0, 0.0, ZERO, ZERO
+        squares, attitude_variance = 0.0, 0.0
         for i in range(first, stop):
             q = multiply(q, step_at(steps, w, i))
             earlier, force = force, rotate(q, row(acc, i))
             gained = add(earlier, force, 1.0)
             position = add(add(position, velocity, step_s), gained, step_s * step_s / 4)
             velocity = add(velocity, gained, step_s / 2)
-            acc_squares += (1.0 if i > landing else swing_weight) * per_square * acc_second[i]
-            gyr_squares, rates = gyr_squares + gyr_second[i], rates + dot(row(gyr, i), row(gyr, i))
-            clipped_attitude = add(clipped_attitude, row(gyr_excess, i), step_s)
-            clipped_velocity = add(clipped_velocity, row(acc_excess, i), step_s)
+            squares += acc_squares.flat[i]
+            attitude_variance += attitude_variances.flat[i]
             if len(forcing):
                 add_forcing(forcing[j], q, row(acc, i), row(gyr, i), row(gyr_excess, i), step_s)
         node, span_s = nodes[j], (stop - first) * step_s
-        attitude_variance = (
-            noise.attitude_rad_sqrt_s**2 * span_s + noise.attitude_per_rate_sqrt_s**2 * rates * step_s
-        )
-        attitude_variance += noise.gyr_share**2 * per_square * gyr_squares
-        velocity_variance = noise.velocity_m_s_sqrt_s**2 * span_s + noise.acc_landing_share**2 * acc_squares
-        node[SECOND_DIFFERENCE, 0] = acc_squares
+        velocity_variance = noise.velocity_m_s_sqrt_s**2 * span_s + noise.acc_landing_share**2 * squares
+        node[SECOND_DIFFERENCE, 0] = squares
         put(node, VELOCITY, velocity)
         put(node, POSITION, position)
         put(node, RATE, row(gyr, samples[j]))
         put(node, ATTITUDE, (q[1], q[2], q[3]))
         put(node, SCALARS, (q[0], attitude_variance, velocity_variance))
-        put(node, CLIPPED_ATTITUDE, rotate(q, clipped_attitude))
-        put(node, CLIPPED_VELOCITY, rotate(q, clipped_velocity))
+
+
+@routine
+def _find_noise(
+    acc: Floats, gyr: Floats, rate_hz: float, land: int, noise: Noise, squares: Floats, variances: Floats
+) -> None:
+    """What each sample adds to a node's SECOND_DIFFERENCE, and to the variance of its attitude."""
+    step_s, span = 1.0 / rate_hz, max(1, round(noise.second_difference_span_s * rate_hz))
+    per_square, landing = step_s * step_s * span, land - noise.landing_s * rate_hz
+    swing_weight = (noise.acc_swing_share / noise.acc_landing_share) ** 2
+    _squared_second_differences(acc, span, squares)
+    for i in range(len(acc)):
+        squares[i] *= (1.0 if i > landing else swing_weight) * per_square
+    _squared_second_differences(gyr, span, variances)
+    for i in range(len(gyr)):
+        by_rate = noise.attitude_per_rate_sqrt_s**2 * dot(row(gyr, i), row(gyr, i))
+        by_jolts = noise.gyr_share**2 * per_square * variances[i]
+        variances[i] = (noise.attitude_rad_sqrt_s**2 + by_rate) * step_s + by_jolts
+
+
+@routine
+def add_clipping(
+    acc_excess: Floats, gyr_excess: Floats, rate_hz: float, samples: Ints, nodes: Floats
+) -> None:
+    """Fill in CLIPPED_ATTITUDE and CLIPPED_VELOCITY, which are read only in a stride that was clipped."""
+    for j in range(1, len(samples)):
+        attitude, velocity = ZERO, ZERO
+        for i in range(samples[j - 1] + 1, samples[j] + 1):
+            attitude = add(attitude, row(gyr_excess, i), 1 / rate_hz)
+            velocity = add(velocity, row(acc_excess, i), 1 / rate_hz)
+        put(nodes[j], CLIPPED_ATTITUDE, rotate(attitude_at(nodes[j]), attitude))
+        put(nodes[j], CLIPPED_VELOCITY, rotate(attitude_at(nodes[j]), velocity))

@@ -16,7 +16,14 @@ from gaitee.strapdown.detection.zupt import END, FLAT_FROM, FLAT_TO, LAND, START
 from gaitee.strapdown.diagnostics.hidden_motion import HiddenMotion, hidden_area
 from gaitee.strapdown.diagnostics.saturation import reconstruct
 from gaitee.strapdown.eskf import kalman
-from gaitee.strapdown.eskf.bias_jacobians import COLUMNS, DISPLACEMENT, FORCING_SIZE, JACOBIAN_SIZE, entry
+from gaitee.strapdown.eskf.bias_jacobians import (
+    COLUMNS,
+    DISPLACEMENT,
+    FORCING_SIZE,
+    JACOBIAN_SIZE,
+    WIDTH,
+    entry,
+)
 from gaitee.strapdown.eskf.bryson_frazier import KEPT_ROWS, smooth_backward, smoothed_error
 from gaitee.strapdown.eskf.constants import STRIDE, Noise
 from gaitee.strapdown.eskf.error_model import ACC_SCALE
@@ -25,6 +32,7 @@ from gaitee.strapdown.eskf.mechanization import (
     POSITION,
     SECOND_DIFFERENCE,
     VELOCITY,
+    add_clipping,
     attitude_at,
     between,
     compensate,
@@ -120,7 +128,7 @@ def smooth(
     count, columns, lengths = len(strides), COLUMNS * jacobians, strides[:, END] - strides[:, START]
     out = Smoothed(
         np.zeros((count, RESULT_COLUMNS)),
-        np.zeros((count, columns, columns)),
+        np.zeros((count, columns, WIDTH)),
         np.zeros((count, 2, columns)),
         new_trajectories(lengths[: count if filtered and not jacobians else 0], signals.rate_hz),
     )
@@ -139,7 +147,7 @@ def smooth(
         history=np.empty((0 if jacobians else longest, KEPT_ROWS, 3)),
     )
     _smooth_all(signals, np.ascontiguousarray(strides), biases, noise, filtered, work, out)
-    return out
+    return out._replace(normal_matrix=out.normal_matrix[..., :columns])
 
 
 @kernel
@@ -160,9 +168,8 @@ def _smooth_all(
         result[GYR_CLIPPED] = reconstruct(gyr, signals.gyr_limits, work.gyr_excess)
         result[CLIPPED] = max(result[GYR_CLIPPED], reconstruct(acc, signals.acc_limits, work.acc_excess))
         compensate(acc, gyr, work.acc_excess, work.gyr_excess, biases, signals.rate_hz, work.acc, work.gyr)
-        nominal = _nominal_state(
-            work, stop - low, signals.rate_hz, signals.gravity_m_s2 * (1 - biases[ACC_SCALE]), noise
-        )
+        gravity_m_s2 = signals.gravity_m_s2 * (1 - biases[ACC_SCALE])
+        nominal = _nominal_state(work, stop - low, signals.rate_hz, gravity_m_s2, noise, result[CLIPPED] > 0)
         estimate = ForwardEstimate(ZERO, ZERO_MATRIX, 0.0, 0)
         if filtered:
             estimate = run_filter(
@@ -194,7 +201,7 @@ def _window(signals: Signals, stride: Ints) -> tuple[int, int]:
 
 @routine
 def _nominal_state(
-    work: Buffers, count: int, rate_hz: float, gravity_m_s2: float, noise: Noise
+    work: Buffers, count: int, rate_hz: float, gravity_m_s2: float, noise: Noise, clipped: bool
 ) -> NominalState:
     nodes, samples = work.nodes, work.samples
     first = place_nodes(samples, 0, work.stride[START], rate_hz)
@@ -203,18 +210,10 @@ def _nominal_state(
     acc, gyr, land = work.acc[:count], work.gyr[:count], work.stride[LAND]
     work.forcing[:total].fill(0.0)
     integrate(
-        acc,
-        gyr,
-        work.acc_excess,
-        work.gyr_excess,
-        rate_hz,
-        samples[:total],
-        land,
-        noise,
-        work.scratch,
-        nodes,
-        work.forcing,
+        acc, gyr, work.gyr_excess, rate_hz, samples[:total], land, noise, work.scratch, nodes, work.forcing
     )
+    if clipped:
+        add_clipping(work.acc_excess, work.gyr_excess, rate_hz, samples[:total], nodes)
 
     # The foot is about as still at the end as at the start, so what the force adds up to is gravity.
     up = unit(between(nodes, first, last, VELOCITY))
@@ -225,7 +224,7 @@ def _nominal_state(
     for j in range(first + 1, last + 1):
         squares += nodes[j, SECOND_DIFFERENCE, 0]
     return NominalState(
-        first, last, total, rate_hz, up, gravity_m_s2, displacement, turn_rad, math.sqrt(squares)
+        first, last, total, rate_hz, up, gravity_m_s2, displacement, turn_rad, math.sqrt(squares), clipped
     )
 
 

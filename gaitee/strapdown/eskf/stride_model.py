@@ -72,6 +72,7 @@ class NominalState(NamedTuple):
     displacement: Vector
     turn_rad: float
     second_difference_m_s: float  # the root of the sum of SECOND_DIFFERENCE over its nodes
+    clipped: bool  # whether anything was reconstructed above the sensors' ranges
 
 
 class ForwardEstimate(NamedTuple):
@@ -174,7 +175,8 @@ def _time_update(
     inside_s = span_s if inside else 0.0
     half_lost = scale(normal, lost_m_s / 2 * biases[IMPACT_LOSS])
     error = kalman.propagate(_plus_velocity(error, half_lost), delta_v, inside_s)
-    covariance = kalman.propagate_covariance(_with_half_noise(covariance, node, noise), delta_v, inside_s)
+    covariance = _with_half_noise(covariance, node, noise, nominal.clipped)
+    covariance = kalman.propagate_covariance(covariance, delta_v, inside_s)
     if len(work.jacobian):
         forcing = work.forcing[j]
         bias_jacobians.add_to(
@@ -182,7 +184,7 @@ def _time_update(
         )
         bias_jacobians.add_to(forcing, bias_jacobians.VELOCITY + IMPACT_LOSS, normal, lost_m_s)
         bias_jacobians.propagate_jacobian(work.jacobian, forcing, delta_v, inside_s)
-    return _plus_velocity(error, half_lost), _with_half_noise(covariance, node, noise)
+    return _plus_velocity(error, half_lost), _with_half_noise(covariance, node, noise, nominal.clipped)
 
 
 @routine
@@ -191,10 +193,11 @@ def _plus_velocity(error: ErrorState, by: Vector) -> ErrorState:
 
 
 @routine
-def _with_half_noise(covariance: Covariance, node: Floats, noise: Noise) -> Covariance:
-    share = noise.clipped_share * math.sqrt(0.5)
-    attitude, velocity = scale(row(node, CLIPPED_ATTITUDE), share), scale(row(node, CLIPPED_VELOCITY), share)
-    covariance = kalman.plus_noise_along(covariance, attitude, velocity)
+def _with_half_noise(covariance: Covariance, node: Floats, noise: Noise, clipped: bool) -> Covariance:
+    if clipped:
+        share = noise.clipped_share * math.sqrt(0.5)
+        attitude, velocity = row(node, CLIPPED_ATTITUDE), row(node, CLIPPED_VELOCITY)
+        covariance = kalman.plus_noise_along(covariance, scale(attitude, share), scale(velocity, share))
     return kalman.plus_noise(covariance, node[SCALARS, 1] / 2, node[SCALARS, 2] / 2)
 
 

@@ -6,8 +6,8 @@ import os
 import re
 import sys
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -29,6 +29,7 @@ _IMPORT = re.compile(r"^from (gaitee[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE
 
 _unregistered: list[Callable[..., Any]] = []
 _lock = threading.Lock()
+_turn, _thread = threading.Lock(), threading.local()
 
 
 def routine(function: Function) -> Function:
@@ -51,9 +52,30 @@ def kernel(function: Function) -> Function:
     def call(*arguments: Any) -> Any:
         with _lock:
             compiled = _compiled(function, sources)
-        return compiled(*arguments)
+        if not getattr(_thread, "takes_turns", False):
+            return compiled(*arguments)
+        _turn.release()
+        try:
+            return compiled(*arguments)
+        finally:
+            _turn.acquire()
 
     return cast(Function, call)
+
+
+@contextmanager
+def taking_turns() -> Iterator[None]:
+    """Worker threads that do this run their Python one at a time, and give way only within a kernel.
+
+    Left alone, two of them hand the interpreter back and forth at every numpy call, which slows both, and
+    reach their kernels together. In turns, one is in a kernel while the other is in Python.
+    """
+    with _turn:
+        _thread.takes_turns = True
+        try:
+            yield
+        finally:
+            _thread.takes_turns = False
 
 
 def read_only(samples: Floats) -> Floats:
@@ -72,6 +94,7 @@ class _Stored:
 
     def __init__(self, dispatcher: Any, name: str, sources: str) -> None:
         self._dispatcher, self._name, self._sources, self._sealed = dispatcher, name, sources, 0
+        self._misses = dispatcher.stats.cache_misses
         self._seal = Path(dispatcher.stats.cache_path) / f"{name}.sha256"
         with suppress(OSError):
             if self._seal.read_bytes() == self._checksum():
@@ -84,7 +107,7 @@ class _Stored:
             result = self._dispatcher(*arguments)
         except OSError:  # compiled, but not saved: the disk is full, or the folder was just deleted
             return self._dispatcher(*arguments)
-        if (compilations := len(self._dispatcher.stats.cache_misses)) > self._sealed:
+        if (compilations := len(self._misses)) > self._sealed:
             self._sealed = compilations
             with suppress(OSError):
                 self._seal.write_bytes(self._checksum())
