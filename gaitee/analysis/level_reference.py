@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, TypedDict
 import numpy as np
 
 from gaitee.calibrate.calibration import Calibration
-from gaitee.core.arrays import Bools, Floats, Ints, rows_of
+from gaitee.core.arrays import Bools, Floats, Ints, median, rows_of
 from gaitee.core.errors import InputError
 from gaitee.core.messages import say
 from gaitee.core.options.level import ChosenLevel
@@ -94,7 +94,7 @@ def refer_to_level(
     points = NO_POINTS if doubted and (spans or loops.length_m) else calibration.level_points
 
     pieces, piece = stated_readings(walk, span, spans, recording.name)
-    sensor_sd = float(np.median(walk.sensor_sd)) if len(span) else LIMITS.typical_sd_grade
+    sensor_sd = float(median(walk.sensor_sd)) if len(span) else LIMITS.typical_sd_grade
     readings = [
         *pieces,
         *calibration_readings(points, sensor_sd, calibration.sole_up is not None),

@@ -7,7 +7,7 @@ import numpy as np
 from gaitee.analysis.strides import SharedSd
 from gaitee.core.arrays import Bools, Columns, Floats
 from gaitee.core.statistics import Z_95
-from gaitee.energy.demand import oxygen_demand
+from gaitee.energy.demand import demand_variants
 from gaitee.energy.interval import model_interval_kcal
 from gaitee.energy.model import EnergyModel
 from gaitee.energy.person import Person
@@ -106,10 +106,6 @@ def sensor_margins(
     speed, grade = columns["speed_m_s"], columns["terrain_grade_pct"]
     count = max(int(np.count_nonzero(time_s)), 1)
 
-    def kcal_at(speed_m_s: Floats, grade_pct: Floats) -> Floats:
-        vo2 = oxygen_demand(model, person, speed_m_s, grade_pct, running).vo2_ml_kg_min
-        return person.kcal_min(vo2) * time_s / 60
-
     def shift(total_sd: Floats, shared: Floats) -> Floats:
         return Z_95 * np.sqrt(shared**2 + (total_sd**2 - shared**2) / count)
 
@@ -117,13 +113,12 @@ def sensor_margins(
     steeper = shift(
         np.where(shared_sd.stated, shared_sd.grade_pct, columns["grade_sd_pct"]), shared_sd.grade_pct
     )
-    kcal = kcal_at(speed, grade)
-    by_speed = [kcal, kcal_at(np.maximum(speed - faster, 0), grade), kcal_at(speed + faster, grade)]
     # Equations bend at the level, so the least cost may lie inside the grade's interval.
     grades = (grade - steeper, np.clip(0, grade - steeper, grade + steeper), grade + steeper)
-    by_grade = [kcal, *(kcal_at(speed, each) for each in grades)]
-    below, above = (
-        float(np.hypot(*(np.sum(extreme(each, axis=0) - kcal) for each in (by_speed, by_grade))))
-        for extreme in (np.min, np.max)
-    )
+    by_speed = [(each, grade) for each in (speed, np.maximum(speed - faster, 0), speed + faster)]
+    demand = demand_variants(model, person, by_speed + [(speed, each) for each in grades], running)
+    kcal = person.kcal_min(demand.vo2_ml_kg_min) * time_s / 60
+    changes = (kcal - kcal[0]).reshape(2, len(grades), -1)
+    below = float(np.hypot(*changes.min(axis=1, initial=0).sum(axis=1)))
+    above = float(np.hypot(*changes.max(axis=1, initial=0).sum(axis=1)))
     return below, above

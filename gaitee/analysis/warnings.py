@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gaitee.analysis.result import Summary
+from gaitee.core.arrays import Floats
 from gaitee.core.errors import Notice
 from gaitee.core.recording import Recording
 
@@ -114,6 +115,11 @@ def _shortfall(summary: Summary) -> str:
     return f", so distance and climb may be about {100 * short:.0f} % short; mean speed and grade are not"
 
 
+def _is_constant(values: Floats) -> bool:
+    """Its two ends clear nearly every channel."""
+    return not abs(values[0] - values[-1]) > 0 and bool(np.fmax.reduce(values) == np.fmin.reduce(values))
+
+
 def _sensor_notices(recording: Recording, attitude: str, scale_delay_score: float) -> Iterator[Notice]:
     name, step = recording.name, max(1, len(recording) // 4000)
     if round(recording.rate_hz) < ADVISED_RATE_HZ:
@@ -125,8 +131,8 @@ def _sensor_notices(recording: Recording, attitude: str, scale_delay_score: floa
     if recording.channels == "planar":
         yield Notice("planar", f"{name} has three channels, so the less accurate planar method was used.")
         return
-    samples = np.ascontiguousarray(np.hstack([recording.acc[::step], recording.gyr[::step]]).T)
-    constant = np.fmax.reduce(samples, axis=1) == np.fmin.reduce(samples, axis=1)
+    samples = [*recording.acc[::step].T, *recording.gyr[::step].T]
+    constant = np.array([_is_constant(channel) for channel in samples])
     # Motion in one plane, as simple simulations have it, leaves one acceleration and the two other rates
     # still.
     if constant.any() and not (

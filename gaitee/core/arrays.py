@@ -37,7 +37,10 @@ def index_in(spans: Ints, samples: Ints) -> Ints:
 
 def rows_of(table: Table, rows: Bools | Ints | slice) -> Table:
     """Of a named tuple whose fields are all arrays with a row for each item."""
-    return type(table)(*(field[rows] for field in table))
+    if isinstance(rows, slice):
+        return type(table)(*[field[rows] for field in table])
+    numbers = np.flatnonzero(rows) if rows.dtype == np.bool_ else rows
+    return type(table)(*[field.take(numbers, axis=0) for field in table])
 
 
 def median(values: Floats) -> Floats:

@@ -1,7 +1,8 @@
 """From speed, grade and gait to oxygen demand and its error, whatever the model."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -64,6 +65,15 @@ def oxygen_demand(
     return Demand(vo2, covered, grade_pct < 0)
 
 
+def demand_variants(
+    model: EnergyModel, person: Person, variants: Sequence[tuple[Floats, Floats]], running: Bools
+) -> Demand:
+    """Of the same strides at several pairs of speeds and grades, in a row for each pair."""
+    speed_m_s, grade_pct = map(np.concatenate, zip(*variants, strict=True))
+    demand = oxygen_demand(model, person, speed_m_s, grade_pct, np.concatenate([running] * len(variants)))
+    return Demand(*(field.reshape(len(variants), -1) for field in demand))
+
+
 def demand_sd(
     model: EnergyModel, person: Person, speed_m_s: Floats, grade_pct: Floats, running: Bools
 ) -> Floats:
@@ -96,13 +106,11 @@ def share_beyond_range(
     beyond = ~demand.covered
     if model is EQUATIONS["acsm"]:  # its descents are LCDA's, and so is their range
         beyond &= ~(demand.descent & ~running & EQUATIONS["lcda"].covers(speed_m_s, grade_pct, person))
-    grade = grade_pct - np.clip(grade_pct, -GRADE_SLACK_PCT, GRADE_SLACK_PCT)
-    for slack in (1.0, *SPEED_SLACK):
-        rows = np.flatnonzero(beyond)
-        for nearer in (grade[rows], grade_pct[rows]) if len(rows) else ():
-            beyond[rows] &= ~oxygen_demand(
-                model, person, speed_m_s[rows] / slack, nearer, running[rows]
-            ).covered
+    if len(rows := np.flatnonzero(beyond)):
+        nearer = grade_pct[rows] - grade_pct[rows].clip(-GRADE_SLACK_PCT, GRADE_SLACK_PCT)
+        speeds = [speed_m_s[rows] / slack for slack in (1.0, *SPEED_SLACK)]
+        variants = list(product(speeds, (nearer, grade_pct[rows])))
+        beyond[rows] = ~demand_variants(model, person, variants, running[rows]).covered.any(axis=0)
     cost = demand.vo2_ml_kg_min - person.resting_vo2_ml_kg_min
     return float(cost[beyond].sum() / cost.sum()) if cost.any() else float(beyond.any())
 

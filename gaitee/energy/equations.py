@@ -89,9 +89,10 @@ def _acsm(speed: Floats, grade: Floats, person: Person) -> Floats:
     vo2 = 3.5 + 60 * speed * (0.1 + 1.8 * np.maximum(grade, 0) / 100)
     if (down := grade < 0).any():
         speed, grade = np.broadcast_to(speed, down.shape)[down], grade[down]
-        unjoined = np.clip(1 - _lcda_slope(grade) / _lcda_slope(np.array([DESCENT_JOINED_PCT])), 0, 1)
+        level, slope = person.vo2_from_w_kg(_lcda_level(speed)), _lcda_slope(grade)
+        unjoined = np.clip(1 - slope / _lcda_slope(np.array([DESCENT_JOINED_PCT])), 0, 1)
         unjoined[grade < DESCENT_JOINED_PCT] = 0
-        vo2[down] = _lcda(speed, grade, person) + unjoined * (vo2[down] - _lcda(speed, np.zeros(1), person))
+        vo2[down] = level + person.vo2_from_w_kg(speed * slope) + unjoined * (vo2[down] - level)
     return vo2
 
 
@@ -102,7 +103,11 @@ def _acsm_running(speed: Floats, grade: Floats, person: Person) -> Floats:
 
 
 def _lcda(speed: Floats, grade: Floats, person: Person) -> Floats:
-    return person.vo2_from_w_kg(1.44 + 1.94 * speed**0.43 + 0.24 * speed**4 + speed * _lcda_slope(grade))
+    return person.vo2_from_w_kg(_lcda_level(speed) + speed * _lcda_slope(grade))
+
+
+def _lcda_level(speed: Floats) -> Floats:
+    return 1.44 + 1.94 * speed**0.43 + 0.24 * speed**4
 
 
 def _lcda_slope(grade: Floats) -> Floats:

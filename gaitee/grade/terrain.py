@@ -7,7 +7,7 @@ moving average this keeps the edges of a treadmill stage or a flight of stairs, 
 
 import numpy as np
 
-from gaitee.core.arrays import Floats, Ints
+from gaitee.core.arrays import Floats, Ints, median
 from gaitee.grade.constants import TERRAIN
 from gaitee.strapdown.numeric.jit import kernel
 
@@ -26,7 +26,7 @@ def terrain_stretches(horizontal_m: Floats, rise_m: Floats, rise_sd_m: Floats) -
     grade_sd = rise_sd_m / horizontal_m
     steps = np.abs(np.diff(rise_m / horizontal_m)) / np.hypot(grade_sd[1:], grade_sd[:-1])
     # For normal noise, the standard deviation is 1.4826 times the median size.
-    size = 1.4826 * np.median(steps) if count > 1 else 1.0
+    size = 1.4826 * median(steps) if count > 1 else 1.0
     weight = np.maximum(size * rise_sd_m, TERRAIN.least_rise_sd_m) ** -2
     sums = np.zeros((2, count + 1))
     np.cumsum([weight * horizontal_m * rise_m, weight * horizontal_m**2], axis=1, out=sums[:, 1:])

@@ -93,8 +93,10 @@ def _measure_all(
         out.toe_off_angle_rad[s] = _pitch(leaving, row(trajectories.up, first), row(axis, 0))
         out.strike_angle_rad[s] = _pitch(landing, row(trajectories.up, last), row(axis, 0))
         pushed = _end_of_push(trajectories, s, events[s, 0], events[s, 1], row(axis, 0))
-        leaving = _up_at(trajectories, s, pushed, gyr, rate_hz)
-        out.pushed_angle_rad[s] = _pitch(leaving, row(trajectories.up, first), row(axis, 0))
+        out.pushed_angle_rad[s] = out.toe_off_angle_rad[s]
+        if pushed != events[s, 0]:
+            leaving = _up_at(trajectories, s, pushed, gyr, rate_hz)
+            out.pushed_angle_rad[s] = _pitch(leaving, row(trajectories.up, first), row(axis, 0))
         out.pushed_forward_m[s], out.pushed_left_m[s], out.pushed_up_m[s] = _position_at(
             trajectories, s, pushed
         )

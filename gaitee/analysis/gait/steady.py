@@ -1,7 +1,6 @@
 """The strides over which gait is summarised. docs/gait.md states the rule."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from gaitee.analysis.gait.bouts import between_pauses
 from gaitee.core.arrays import Bools, Floats, Ints
@@ -38,8 +37,9 @@ def find_steady(start_s: Floats, end_s: Floats, cycle_s: Floats, length_m: Float
 def _disturbed(time_s: Floats, cycle_s: Floats, flags: Flags) -> Bools:
     """By a turn, stairs, a hesitation, a short pause or a change of gait, in this stride or one beside it."""
     broken, running = np.isnan(cycle_s), flags["running"]
+    around = np.arange(len(broken))[:, None] + np.arange(2 * NEIGHBOURS + 1)
     lasting_s = np.pad(np.where(broken, time_s, cycle_s), NEIGHBOURS, mode="symmetric")
-    usual_s = np.sort(sliding_window_view(lasting_s, 2 * NEIGHBOURS + 1))[:, NEIGHBOURS]
+    usual_s = np.sort(lasting_s.take(around))[:, NEIGHBOURS]
     odd = (cycle_s > IRREGULAR_RATIO * usual_s) | (IRREGULAR_RATIO * cycle_s < usual_s)
     odd |= np.any([flags[name] for name in UNSTEADY_FLAGS], axis=0)
     # In a walk an uncertain rise marks a stumble or a corrupt sample; in a run every impact makes one.
@@ -59,16 +59,18 @@ def _changing_pace(speed_m_s: Floats, bout: Ints) -> Bools:
     level, index = np.log(np.maximum(speed_m_s, 1e-6)), np.arange(len(bout))
     least = max(PACE_SHARE, PACE_SDS * scatter_sd(level))
 
-    def pace(offsets: Ints) -> Floats:
-        near = np.clip(index[:, None] + offsets, first[:, None], last[:, None])
-        return np.sort(level[near])[:, len(offsets) // 2]
+    reach = np.arange(-REACHED_STRIDES, REACHED_STRIDES + 1)
+    near = level.take(np.minimum(np.maximum(index[:, None] + reach, first[:, None]), last[:, None]))
+    earlier, later = near[:, REACHED_STRIDES - 1 :: -1], near[:, REACHED_STRIDES + 1 :]
 
-    own, beside = pace(np.arange(-1, 2)), 1 + np.arange(PACE_STRIDES)
-    gained, to_gain = own - pace(-beside), pace(beside) - own
+    def pace(levels: Floats) -> Floats:
+        return np.sort(levels)[:, levels.shape[1] // 2]
+
+    own = pace(near[:, np.abs(reach) <= 1])
+    gained, to_gain = own - pace(earlier[:, :PACE_STRIDES]), pace(later[:, :PACE_STRIDES]) - own
     between = (np.minimum(gained, to_gain) > least) | (np.maximum(gained, to_gain) < -least)
-    below_later, below_earlier = (pace(side * (1 + np.arange(REACHED_STRIDES))) - own for side in (1, -1))
-    starting = _on_the_way_up(below_later, first, least)
-    stopping = _on_the_way_up(below_earlier[::-1], (index[-1] - last)[::-1], least)[::-1]
+    starting = _on_the_way_up(pace(later) - own, first, least)
+    stopping = _on_the_way_up((pace(earlier) - own)[::-1], (index[-1] - last)[::-1], least)[::-1]
     return between | starting | stopping
 
 

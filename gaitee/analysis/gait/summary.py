@@ -101,8 +101,9 @@ def _spread(feet: Sequence[Floats], name: str) -> Spread:
     count = sum(map(len, feet))
     if count == 0:
         return {"mean": None, "sd": None, "cv_pct": None, "n": 0}
-    mean = sum(float(values.sum()) for values in feet) / count
-    squares = sum(float(np.square(values - values.mean()).sum()) for values in feet)
+    sums = [float(values.sum()) for values in feet]
+    apart = [values - total / len(values) for values, total in zip(feet, sums, strict=True)]
+    mean, squares = sum(sums) / count, sum(float(each @ each) for each in apart)
     sd = (squares / (count - len(feet))) ** 0.5 if count > len(feet) else None
     cv_pct = 100 * sd / mean if sd is not None and mean > 0 and name not in WITHOUT_CV else None
     return {"mean": mean, "sd": sd, "cv_pct": cv_pct, "n": count}

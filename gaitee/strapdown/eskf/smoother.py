@@ -46,7 +46,7 @@ from gaitee.strapdown.eskf.stride_model import (
     roll_samples,
     run_filter,
 )
-from gaitee.strapdown.numeric.jit import kernel, routine
+from gaitee.strapdown.numeric.jit import aligned_zeros, kernel, routine
 from gaitee.strapdown.numeric.matrices import ZERO_MATRIX
 from gaitee.strapdown.numeric.quaternions import (
     ZERO,
@@ -128,7 +128,7 @@ def smooth(
     count, columns, lengths = len(strides), COLUMNS * jacobians, strides[:, END] - strides[:, START]
     out = Smoothed(
         np.zeros((count, RESULT_COLUMNS)),
-        np.zeros((count, columns, WIDTH)),
+        aligned_zeros(count, columns, WIDTH),
         np.zeros((count, 2, columns)),
         new_trajectories(lengths[: count if filtered and not jacobians else 0], signals.rate_hz),
     )
@@ -142,8 +142,8 @@ def smooth(
         scratch=np.empty((2, longest, 3)),
         samples=np.zeros(longest, dtype=np.int64),
         nodes=np.empty((longest, NODE_ROWS, 3)),
-        forcing=np.empty((longest * jacobians, FORCING_SIZE)),
-        jacobian=np.zeros(JACOBIAN_SIZE * jacobians),
+        forcing=aligned_zeros(longest * jacobians, FORCING_SIZE),
+        jacobian=aligned_zeros(JACOBIAN_SIZE * jacobians),
         history=np.empty((0 if jacobians else longest, KEPT_ROWS, 3)),
     )
     _smooth_all(signals, np.ascontiguousarray(strides), biases, noise, filtered, work, out)

@@ -2,6 +2,7 @@
 
 import gc
 import hashlib
+import math
 import os
 import re
 import sys
@@ -11,6 +12,8 @@ from contextlib import contextmanager, suppress
 from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
+
+import numpy as np
 
 from gaitee.core.arrays import Floats
 from gaitee.core.writing.overwrite import cache_folder
@@ -24,6 +27,7 @@ OPTIONS: dict[str, Any] = {
     "no_cfunc_wrapper": True,
 }
 
+_LINE_BYTES = 64
 _ROOT = Path(__file__).parents[3]
 _IMPORT = re.compile(r"^from (gaitee[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
@@ -83,6 +87,12 @@ def read_only(samples: Floats) -> Floats:
     view = samples.view()
     view.flags.writeable = False
     return view
+
+
+def aligned_zeros(*shape: int) -> Floats:
+    """They begin at a cache line, so that a kernel's widest loads and stores do not straddle two."""
+    spare = np.zeros(math.prod(shape) + _LINE_BYTES)
+    return spare[-spare.ctypes.data % _LINE_BYTES // spare.itemsize :][: math.prod(shape)].reshape(shape)
 
 
 class _Stored:

@@ -148,7 +148,7 @@ def _put_step(steps: Floats, w: Floats, i: int, q: Quaternion) -> None:
 @routine
 def step_at(steps: Floats, w: Floats, i: int) -> Quaternion:
     x, y, z = row(steps, i)
-    return w[i], x, y, z
+    return w.flat[i], x, y, z
 
 
 @kernel
