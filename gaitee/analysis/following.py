@@ -5,7 +5,7 @@ the sensors. So where there is such movement, both are done again without it.
 """
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +21,7 @@ from gaitee.core.input_checks import check_recording
 from gaitee.core.progress import Progress
 from gaitee.core.recording import Recording
 from gaitee.strapdown.numeric.jit import taking_turns
-from gaitee.strapdown.tracking import StrideSearch, Track, measure, search
+from gaitee.strapdown.tracking import StrideSearch, Track, measure, search, workers
 
 # So many strides with no other movement between them are no accident.
 SURE_STRIDES = 6
@@ -41,15 +41,20 @@ def accounted(recording: Recording, tracked: Track) -> Followed:
 
 def follow(recording: Recording, settings: Settings, progress: Progress | None) -> Followed:
     """The recording is refused if no stride could be measured."""
+    with workers() as pool:
+        return _follow(pool, recording, settings, progress)
+
+
+def _follow(pool: Executor, recording: Recording, settings: Settings, progress: Progress | None) -> Followed:
     sensor = settings.calibration.sensor
 
     def search_in(samples: Recording) -> StrideSearch:
-        return search(samples.acc, samples.gyr, samples.rate_hz, samples.gaps, sensor)
+        return search(pool, samples.acc, samples.gyr, samples.rate_hz, samples.gaps, sensor)
 
     def measured(found: StrideSearch, within: Ints | None = None) -> Track:
-        return measure(found, sensor, settings.baseline, progress, within)
+        return measure(pool, found, sensor, settings.baseline, progress, within)
 
-    mended, found = _mend_and_search(recording, search_in)
+    mended, found = _mend_and_search(pool, recording, search_in)
     followed = accounted(mended, tracked := measured(found))
     if not _has_other_movement(followed.spans, recording.rate_hz):
         return followed
@@ -68,7 +73,7 @@ def follow(recording: Recording, settings: Settings, progress: Progress | None) 
 
 
 def _mend_and_search(
-    recording: Recording, search_in: Callable[[Recording], StrideSearch]
+    pool: Executor, recording: Recording, search_in: Callable[[Recording], StrideSearch]
 ) -> tuple[Recording, StrideSearch]:
     """Most recordings need no mending, so the search for strides does not wait to hear."""
     try:
@@ -77,9 +82,8 @@ def _mend_and_search(
         # Only what is mended may be refused, or a long delay would pass for a wrong unit.
         mended, found = correct_sensor_faults(recording), None
     else:
-        with ThreadPoolExecutor(1) as pool:
-            mending = pool.submit(taking_turns()(correct_sensor_faults), recording)
-            found = search_in(recording)
+        mending = pool.submit(taking_turns()(correct_sensor_faults), recording)
+        found = search_in(recording)
         mended = mending.result()
     if found is None or mended is not recording:
         check_recording(mended)

@@ -1,7 +1,7 @@
 """A whole recording to strides: find them, then measure them in blocks of a few minutes, on all cores."""
 
 import os
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -52,19 +52,26 @@ class StrideSearch(NamedTuple):
     samples: Ints  # of the strides, in the columns of zupt.py
 
 
+def workers() -> Executor:
+    """With only one thread for each core, the last of three blocks would leave one of two cores idle."""
+    return ThreadPoolExecutor(2 * (os.cpu_count() or 1))
+
+
 def track(acc: Floats, gyr: Floats, rate_hz: float, gaps: Ints, sensor: Sensor) -> Track:
-    return measure(search(acc, gyr, rate_hz, gaps, sensor), sensor)
+    with workers() as pool:
+        return measure(pool, search(pool, acc, gyr, rate_hz, gaps, sensor), sensor)
 
 
-def search(acc: Floats, gyr: Floats, rate_hz: float, gaps: Ints, sensor: Sensor) -> StrideSearch:
+def search(
+    pool: Executor, acc: Floats, gyr: Floats, rate_hz: float, gaps: Ints, sensor: Sensor
+) -> StrideSearch:
     gapless = np.concatenate([[0], gaps.ravel(), [len(acc)]]).reshape(-1, 2)
     acc, gyr = read_only(acc), read_only(gyr)
-    with ThreadPoolExecutor(1) as pool:
-        limits = pool.submit(_limits, acc, gyr)
-        standing, activity = find_standing(acc, gyr, rate_hz), np.full(len(acc), np.nan)
-        seen_offset = standing.gyr_offset()
-        offset = -sensor.biases.mean[GYR_BIAS : GYR_BIAS + 3] if seen_offset is None else seen_offset
-        samples = find_strides(acc, gyr, offset, rate_hz, activity, gapless)
+    limits = pool.submit(_limits, acc, gyr)
+    standing, activity = find_standing(acc, gyr, rate_hz), np.full(len(acc), np.nan)
+    seen_offset = standing.gyr_offset()
+    offset = -sensor.biases.mean[GYR_BIAS : GYR_BIAS + 3] if seen_offset is None else seen_offset
+    samples = find_strides(acc, gyr, offset, rate_hz, activity, gapless)
     signals = Signals(acc, gyr, activity, rate_hz, *limits.result(), sensor.gravity_m_s2)
     if seen_offset is None and len(samples):
         guess = first_guess(signals, samples, standing, sensor)
@@ -80,6 +87,7 @@ def _limits(acc: Floats, gyr: Floats) -> tuple[Floats, Floats]:
 
 
 def measure(
+    pool: Executor,
     found: StrideSearch,
     sensor: Sensor,
     baseline: str | None = None,
@@ -94,9 +102,7 @@ def measure(
     if within is not None:
         samples = samples[index_in(within, samples[:, START]) >= 0]
     mountings = np.split(samples, find_remountings(signals.acc, signals.gyr, samples))
-    # With only one thread for each core, the last of three blocks would leave one of two cores idle.
-    with ThreadPoolExecutor(2 * (os.cpu_count() or 1)) as pool:
-        blocks = measure_blocks(pool, signals, mountings, standing, sensor, baseline, progress)
+    blocks = measure_blocks(pool, signals, mountings, standing, sensor, baseline, progress)
     offsets = np.reshape([-block.biases.mean[GYR_BIAS : GYR_BIAS + 3] for block in blocks], (-1, 3))
     offsets = np.repeat(offsets, [len(block.strides.start) for block in blocks], axis=0)
     strides = with_headings(

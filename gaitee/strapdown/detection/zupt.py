@@ -304,15 +304,16 @@ def _travel(raw: _Raw, before: Ints, after: Ints) -> tuple[float, float]:
         earlier, rate = add(row(gyr, start + k), offset, -1.0), add(row(gyr, start + k + 1), offset, -1.0)
         put(steps, k, coning_rotation(earlier, rate, step_s))
     to_steps(steps[: max(end - start, 0)], w)
-    attitude, velocity, position, top, squares = IDENTITY, ZERO, ZERO, 1e-9, 0.0
+    # Time counts in samples here, which spares multiplications.
+    attitude, velocity, position, top, squares = IDENTITY, ZERO, ZERO, 1e-9 * rate_hz**2, 0.0
     for k in range(end - start):
         i, attitude = start + k + 1, multiply(attitude, step_at(steps, w, k))
-        velocity = add(velocity, add(rotate(attitude, row(acc, i)), gravity, -1.0), step_s)
-        position = add(position, velocity, step_s)
+        velocity = add(velocity, add(rotate(attitude, row(acc, i)), gravity, -1.0), 1.0)
+        position = add(position, velocity, 1.0)
         top = max(top, dot(velocity, velocity))
         squares += squared_second_difference(row(acc, max(i - 2, 0)), row(acc, i - 1), row(acc, i))
-    left = norm(velocity) - ZUPT.hidden_share * step_s * math.sqrt(squares)
-    return left / math.sqrt(top), norm(add(position, velocity, -(end - start) * step_s / 2))
+    left = norm(velocity) - ZUPT.hidden_share * math.sqrt(squares)
+    return left / math.sqrt(top), norm(add(position, velocity, -(end - start) / 2)) * step_s**2
 
 
 def rough_travel_m(acc: Floats, gyr: Floats, offset: Floats, rate_hz: float, rests: Ints) -> Floats:

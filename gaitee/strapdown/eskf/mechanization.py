@@ -31,6 +31,7 @@ from gaitee.strapdown.numeric.quaternions import (
     put,
     rotate,
     row,
+    scale,
     squared_second_difference,
     step_at,
     three,
@@ -177,16 +178,16 @@ def integrate(
     w, acc_squares, attitude_variances = values[0], values[1], values[2]
     _find_steps(gyr, step_s, steps, w)
     _find_noise(acc, gyr, rate_hz, land, noise, acc_squares, attitude_variances)
-    q, velocity, position, force = IDENTITY, ZERO, ZERO, row(acc, samples[0])
+    # The trapezoids of both integrals are summed without their width, which spares multiplications.
+    q, once, twice, force = IDENTITY, ZERO, ZERO, row(acc, samples[0])
     for j in range(len(samples)):
         first, stop = samples[max(j - 1, 0)] + 1, samples[j] + 1
         squares, attitude_variance = 0.0, 0.0
         for i in range(first, stop):
             q = multiply(q, step_at(steps, w, i))
             earlier, force = force, rotate(q, row(acc, i))
-            gained = add(earlier, force, 1.0)
-            position = add(add(position, velocity, step_s), gained, step_s * step_s / 4)
-            velocity = add(velocity, gained, step_s / 2)
+            before, once = once, add(once, add(earlier, force, 1.0), 1.0)
+            twice = add(twice, add(before, once, 1.0), 1.0)
             squares += acc_squares.flat[i]
             attitude_variance += attitude_variances.flat[i]
             if len(forcing):
@@ -194,8 +195,8 @@ def integrate(
         node, span_s = nodes[j], (stop - first) * step_s
         velocity_variance = noise.velocity_m_s_sqrt_s**2 * span_s + noise.acc_landing_share**2 * squares
         node[SECOND_DIFFERENCE, 0] = squares
-        put(node, VELOCITY, velocity)
-        put(node, POSITION, position)
+        put(node, VELOCITY, scale(once, step_s / 2))
+        put(node, POSITION, scale(twice, step_s * step_s / 4))
         put(node, RATE, row(gyr, samples[j]))
         put(node, ATTITUDE, (q[1], q[2], q[3]))
         put(node, SCALARS, (q[0], attitude_variance, velocity_variance))
