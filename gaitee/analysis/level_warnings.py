@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from gaitee.analysis.level_reference import Levelled, LevelSummary, Reference
-from gaitee.core.arrays import Bools, rows_of
+from gaitee.core.arrays import Bools, Ints, rows_of
 from gaitee.core.errors import Notice
 from gaitee.core.messages import say
 from gaitee.core.recording import Recording
@@ -15,8 +15,6 @@ from gaitee.grade.constants import AGREEMENT, GROUPS, LIMITS
 from gaitee.grade.level_agreement import Verdict, accused_runs
 from gaitee.grade.level_points import GradeStrides
 from gaitee.grade.level_readings import LevelReading
-from gaitee.strapdown.detection.mountings import find_remountings
-from gaitee.strapdown.strides import Strides
 
 # A message names no more stretches than this.
 MOST_NAMED = 5
@@ -141,12 +139,10 @@ def _stairs(walk: GradeStrides, spans: Sequence[Span]) -> Iterator[Notice]:
             )
 
 
-def remounting_notices(recording: Recording, strides: Strides, levelled: Levelled) -> Iterator[Notice]:
+def remounting_notices(recording: Recording, remounted: Ints, levelled: Levelled) -> Iterator[Notice]:
     """The grade error belongs to one mounting, so a reference holds only on its own side of a new one."""
-    if not (levelled.referenced & ~levelled.stated).any():
-        return
-    if rows := find_remountings(recording.acc, recording.gyr, strides.samples):
-        times = " and ".join(f"{sample / recording.rate_hz:.0f}" for sample in strides.start[rows])
+    if len(remounted) and (levelled.referenced & ~levelled.stated).any():
+        times = " and ".join(f"{sample / recording.rate_hz:.0f}" for sample in remounted)
         yield Notice(
             "sensor_moved",
             f"The sensor of {recording.name} sits differently from {times} s on, but one level reference was "

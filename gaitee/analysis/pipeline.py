@@ -230,7 +230,7 @@ def _select(measured: _Whole, part: ChosenPart, whole: Analysis | None) -> Analy
         *notices(recording, summary, off_foot, tracked.scale_delay_score(), beyond_range),
         *saturation_notices(recording.name, saturated, measured.strides.take(rows), flags["clipping"]),
         *measured.doubted,
-        *remounting_notices(recording, measured.strides, levelled),
+        *remounting_notices(recording, measured.tracked.remounted, levelled),
         *shoe_notices(recording.name, measured.strides, settings.shoe_length_m),
     ]
     summary["warnings"] = as_dicts(by_importance(found))

@@ -66,6 +66,7 @@ def measure_block(
     fitted: int,
 ) -> Block:
     """The bias states are estimated from `fitted` of the strides, starting from the `guess`."""
+    quietest = least_activity(signals.activity, samples)
     estimate = estimate_biases(signals, samples, standing, sensor, guess, fitted)
     biases = estimate.biases.mean
     smoothed = smooth(signals, samples, biases, estimate.noise)
@@ -74,7 +75,6 @@ def measure_block(
 
     pitch_axis, offset = _pitch_axis(measured), -biases[GYR_BIAS : GYR_BIAS + 3]
     events = detect_events(signals.acc, signals.gyr, signals.rate_hz, samples, pitch_axis, offset)
-    quietest = least_activity(signals.activity, samples)
     on_foot = is_on_foot(
         quietest,
         events,
@@ -103,7 +103,7 @@ def measure_block(
 def _shared_sd(estimate: BiasEstimate) -> Floats:
     """Of the errors of length and of rise that the block's strides share, both as shares of length."""
     sensitivity = estimate.sensitivity
-    variance = np.einsum("ai,ij,aj->a", sensitivity, estimate.biases.covariance, sensitivity)
+    variance = np.sum(sensitivity @ estimate.biases.covariance * sensitivity, axis=1)
     fitted_sd = max(1, estimate.scale_delay_score) * np.sqrt(variance)
     unseen_sd = UNCERTAINTY.unseen_length_share, UNCERTAINTY.unseen_grade
     return np.hypot(UNCERTAINTY.shared_sd_share * fitted_sd, unseen_sd)

@@ -27,6 +27,7 @@ class Track(NamedTuple):
     strides: Strides
     blocks: list[Block]  # in which the sensor was on a foot
     signals: Signals
+    remounted: Ints  # the first sample of each stride at which the sensor sits differently than before
 
     def scale_delay_score(self) -> float:
         """That of the median stride's block; see BiasEstimate."""
@@ -41,7 +42,7 @@ class Track(NamedTuple):
             blocks += [block._replace(strides=own)] if len(own.start) else []
             first += len(block.strides.start)
         strides = strides._replace(heading_rad=strides.heading_rad - strides.heading_rad[:1].sum())
-        return Track(strides, blocks, self.signals)
+        return self._replace(strides=strides, blocks=blocks)
 
 
 class StrideSearch(NamedTuple):
@@ -67,10 +68,10 @@ def search(
 ) -> StrideSearch:
     gapless = np.concatenate([[0], gaps.ravel(), [len(acc)]]).reshape(-1, 2)
     acc, gyr = read_only(acc), read_only(gyr)
-    limits = pool.submit(_limits, acc, gyr)
     standing, activity = find_standing(acc, gyr, rate_hz), np.full(len(acc), np.nan)
     seen_offset = standing.gyr_offset()
     offset = -sensor.biases.mean[GYR_BIAS : GYR_BIAS + 3] if seen_offset is None else seen_offset
+    limits = pool.submit(_limits, acc, gyr)
     samples = find_strides(acc, gyr, offset, rate_hz, activity, gapless)
     signals = Signals(acc, gyr, activity, rate_hz, *limits.result(), sensor.gravity_m_s2)
     if seen_offset is None and len(samples):
@@ -101,11 +102,15 @@ def measure(
     signals, standing, samples = found
     if within is not None:
         samples = samples[index_in(within, samples[:, START]) >= 0]
-    mountings = np.split(samples, find_remountings(signals.acc, signals.gyr, samples))
-    blocks = measure_blocks(pool, signals, mountings, standing, sensor, baseline, progress)
+    remountings = find_remountings(signals.acc, signals.gyr, samples)
+    blocks = measure_blocks(
+        pool, signals, np.split(samples, remountings), standing, sensor, baseline, progress
+    )
     offsets = np.reshape([-block.biases.mean[GYR_BIAS : GYR_BIAS + 3] for block in blocks], (-1, 3))
     offsets = np.repeat(offsets, [len(block.strides.start) for block in blocks], axis=0)
     strides = with_headings(
         joined([block.strides for block in blocks]), signals.gyr, offsets, signals.rate_hz
     )
-    return Track(strides, blocks, signals)
+    if len(strides.samples) < len(samples):  # those that were rejected have no say
+        remountings = find_remountings(signals.acc, signals.gyr, strides.samples)
+    return Track(strides, blocks, signals, strides.start[remountings])

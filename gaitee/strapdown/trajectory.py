@@ -118,13 +118,10 @@ def _measure_all(
 @routine
 def _up_at(trajectories: Trajectories, stride: int, moment: float, gyr: Floats, rate_hz: float) -> Vector:
     """Up in the sensor's axes between two samples, by turning on from the nearest node."""
-    j = trajectories.rows[stride, 0]
-    while (
-        j < trajectories.rows[stride, 1] - 1
-        and trajectories.sample[j] + trajectories.sample[j + 1] < 2 * moment
-    ):
+    sample, j, last = trajectories.sample.flat, trajectories.rows[stride, 0], trajectories.rows[stride, 1] - 1
+    while j < last and sample[j] + sample[j + 1] < 2 * moment:
         j += 1
-    i, turned = trajectories.sample[j], IDENTITY
+    i, turned = sample[j], IDENTITY
     direction = 1 if moment > i else -1
     while direction * (moment - i) > 0:
         part = min(direction * (moment - i), 1.0)
@@ -149,7 +146,7 @@ def _end_of_push(
 ) -> float:
     """Toe-off, unless the foot has far to turn yet, as in running: then it is still rolling over its toes."""
     first, stop = trajectories.rows[stride, 0], trajectories.rows[stride, 1]
-    sample, along = trajectories.sample, unit(cross(pitch_axis, row(trajectories.up, first)))
+    sample, along = trajectories.sample.flat, unit(cross(pitch_axis, row(trajectories.up, first)))
     top, furthest = first, 0.0
     for j in range(first + 1, stop):
         down = -dot(row(trajectories.up, j), along)
@@ -238,7 +235,7 @@ def _resample_all(trajectories: Trajectories, out: Floats) -> None:
 @routine
 def _position_at(trajectories: Trajectories, stride: int, moment: float) -> Vector:
     """By the cubic through the four nearest nodes."""
-    sample, j, stop = trajectories.sample, trajectories.rows[stride, 0], trajectories.rows[stride, 1]
+    sample, j, stop = trajectories.sample.flat, trajectories.rows[stride, 0], trajectories.rows[stride, 1]
     while j + 4 < stop and sample[j + 2] < moment:
         j += 1
     position = (0.0, 0.0, 0.0)

@@ -83,7 +83,7 @@ class _FootMoves(NamedTuple):
 
     def gapless(self) -> Bools:
         """Whether each move and the next lie in one stretch."""
-        return np.diff(self.seen[:, 0]) == 0
+        return self.seen[1:, 0] == self.seen[:-1, 0]
 
     def cycles_s(self, rate_hz: float) -> Floats:
         """From the middle of each move to that of the next."""
@@ -128,13 +128,13 @@ def _find_moves(
     valleys = valleys[: _find_valleys(activity, rate_hz, valleys)]
     plausible = np.empty(len(valleys), dtype=np.bool_)
     _mark_plausible(activity, valleys, rate_hz, plausible)
-    valleys = valleys[plausible]
+    valleys = valleys.compress(plausible, axis=0)
     pairs, moved_m = np.empty((len(valleys), 2), dtype=np.int64), np.empty(len(valleys))
     raw = _raw(acc, gyr, gyr_offset, rate_hz, ZUPT.longest_drag_s * rate_hz)
     count = _pair_stances(raw, activity, valleys, pairs, moved_m)
     valleys += low
-    before, after = valleys[pairs[:count].T]
-    return valleys, _FootMoves(before, after, moved_m[:count], np.tile([low, high - 1], (count, 1)))
+    before, after = valleys.take(pairs[:count].T, axis=0)
+    return valleys, _FootMoves(before, after, moved_m[:count], np.full((count, 2), [low, high - 1]))
 
 
 def _drift_m(time_s: Floats) -> Floats:
@@ -213,7 +213,7 @@ def _borders(steps: _FootMoves, rate_hz: float, activity: Floats) -> Ints:
     lacking = np.where((start == first) & (first > 0), lead - (lift - start), 0)
     lacking += np.where((end == last) & (last < len(activity) - 1), tail - (end - land), 0)
     seen &= lacking < ZUPT.cut_share * (end - start)
-    return np.column_stack([flat_from, start, lift, land, end, flat_to])[seen]
+    return np.column_stack([flat_from, start, lift, land, end, flat_to]).compress(seen, axis=0)
 
 
 @kernel

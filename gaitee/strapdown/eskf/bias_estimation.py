@@ -98,9 +98,10 @@ def least_activity(activity: Floats, strides: Ints) -> Floats:
 @kernel
 def _least_of_all(activity: Floats, strides: Ints, least: Floats) -> None:
     for s in range(len(strides)):
-        least[s] = activity[strides[s, LAND]]
+        lowest = activity[strides[s, LAND]]
         for i in range(strides[s, LAND] + 1, strides[s, FLAT_TO]):
-            least[s] = min(least[s], activity[i])
+            lowest = min(lowest, activity.flat[i])
+        least[s] = lowest
 
 
 def never_rests(signals: Signals, strides: Ints, model: GaitModel) -> bool:
