@@ -50,7 +50,7 @@ def median(values: Floats) -> Floats:
 
 
 def crossed(a: Floats, b: Floats) -> Floats:
-    """The cross products along the last axis, in a third of the time that numpy's takes."""
+    """The cross products of vectors or rows of them, in a third of the time that numpy's takes."""
     (ax, ay, az), (bx, by, bz) = a.T, b.T
     return np.array([ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx]).T.copy()
 

@@ -162,7 +162,7 @@ def _without_faults(acc: Floats, gyr: Floats, rate_hz: float) -> tuple[Floats, F
 
 
 def _is_tame(samples: Floats) -> bool:
-    """Sums of squares clear nearly every recording, in half the time that its extremes take."""
+    """True only if no value is wild or NaN. Sums of squares show that in half the time that extremes take."""
     values, width = samples.ravel(), 1024
     whole = values[: len(values) // width * width].reshape(-1, 1, width)
     with np.errstate(over="ignore", invalid="ignore"):

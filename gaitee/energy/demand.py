@@ -71,7 +71,7 @@ def demand_variants(
     """Of the same strides at several pairs of speeds and grades, in a row for each pair."""
     speed_m_s, grade_pct = map(np.concatenate, zip(*variants, strict=True))
     demand = oxygen_demand(model, person, speed_m_s, grade_pct, np.concatenate([running] * len(variants)))
-    return Demand(*(field.reshape(len(variants), -1) for field in demand))
+    return Demand._make(field.reshape(len(variants), len(running)) for field in demand)
 
 
 def demand_sd(

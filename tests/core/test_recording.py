@@ -35,3 +35,11 @@ def test_the_stretches_between_gaps_hold_every_measured_sample():
     acc = np.arange(300.0).reshape(100, 3)
     acc[40:60] = np.nan
     assert gaitee.Recording(acc, acc / 100, 200).between_gaps().tolist() == [[0, 40], [60, 100]]
+
+
+@pytest.mark.parametrize("wild", [5000.0, -1e300, np.inf, np.nan])
+@pytest.mark.parametrize("row", [1, 400, 998])
+def test_a_wild_value_is_found_anywhere_and_large_sound_ones_are_left(row, wild):
+    acc, gyr = np.random.default_rng(0).normal(size=(2, 1000, 3)) * [[[500]], [[1]]]
+    gyr[row, 1] = wild
+    assert gaitee.Recording(acc, gyr, 100).bridged.tolist() == [[row, row + 1]]

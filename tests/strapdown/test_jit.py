@@ -1,8 +1,10 @@
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import gaitee
@@ -78,3 +80,30 @@ def test_a_kernel_depends_on_the_sources_it_imports_and_on_no_others(tmp_path, m
         assert digest() == digest(d="OTHER = 2") != digest(c="LIMIT = 2")
     finally:
         jit._digest_of_sources.cache_clear()
+
+
+def test_a_thread_gives_up_its_turn_within_a_kernel_and_after_an_error(monkeypatch):
+    held = []
+
+    def failing():
+        held.append(jit._turn.locked())
+        raise ValueError
+
+    monkeypatch.setattr(jit, "_compiled", lambda function, sources: function)
+
+    @jit.taking_turns()
+    def job():
+        held.append(jit._turn.locked())
+        jit.kernel(failing)()
+
+    with ThreadPoolExecutor(1) as pool:
+        for _ in range(2):
+            assert isinstance(pool.submit(job).exception(), ValueError)
+    assert held == [True, False] * 2 and not jit._turn.locked()
+
+
+@pytest.mark.parametrize("shape", [(0, 3), (5,), (2, 37, 40)])
+def test_aligned_zeros_begin_at_a_cache_line(shape):
+    for values in [jit.aligned_zeros(*shape) for _ in range(8)]:
+        np.testing.assert_array_equal(values, np.zeros(shape), strict=True)
+        assert values.flags.c_contiguous and (not values.size or values.ctypes.data % 64 == 0)

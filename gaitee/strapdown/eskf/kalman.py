@@ -108,7 +108,7 @@ def measurement_update(p: Covariance, variance: float) -> tuple[Covariance, Gain
     information = symmetric_inverse(plus_diagonal(p.vv, variance))
     gain = Gain(
         matmul(information, p.va),
-        plus_diagonal(scaled(information, -variance), 1.0),
+        plus_diagonal(scaled(information, -variance), 1.0),  # equals information × p.vv
         matmul(information, transposed(p.dv)),
         information,
     )

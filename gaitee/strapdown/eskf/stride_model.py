@@ -108,8 +108,8 @@ def run_filter(
     forward = unit(add(nominal.displacement, up, -dot(nominal.displacement, up)))
     # The foot lies on the ground, which slopes as the stride does unless it is a stair's tread.
     slope = dot(nominal.displacement, up) / max(dot(nominal.displacement, forward), STRIDE.least_run_m)
-    slope /= 1 + (slope / STRIDE.steepest_ramp_grade) ** (2 * STRIDE.tread_order)
-    along, normal = unit(add(forward, up, slope)), unit(add(up, forward, -slope))
+    ramp = slope / (1 + (slope / STRIDE.steepest_ramp_grade) ** (2 * STRIDE.tread_order))
+    along, normal = unit(add(forward, up, ramp)), unit(add(up, forward, -ramp))
     speed_m_s = norm(nominal.displacement) * nominal.rate_hz / (stride[END] - stride[START])
 
     tilt = plus_outer(ZERO_MATRIX, scale(forward, STRIDE.tilt_sd_rad))
