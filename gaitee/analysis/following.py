@@ -6,6 +6,7 @@ the sensors. So where there is such movement, both are done again without it.
 
 from collections.abc import Callable
 from concurrent.futures import Executor
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -20,8 +21,7 @@ from gaitee.core.errors import InputError
 from gaitee.core.input_checks import check_recording
 from gaitee.core.progress import Progress
 from gaitee.core.recording import Recording
-from gaitee.strapdown.numeric.jit import taking_turns
-from gaitee.strapdown.tracking import StrideSearch, Track, measure, search, workers
+from gaitee.strapdown.tracking import StrideSearch, Track, begin_search, measure, workers
 
 # So many strides with no other movement between them are no accident.
 SURE_STRIDES = 6
@@ -48,13 +48,16 @@ def follow(recording: Recording, settings: Settings, progress: Progress | None) 
 def _follow(pool: Executor, recording: Recording, settings: Settings, progress: Progress | None) -> Followed:
     sensor = settings.calibration.sensor
 
+    def begin(samples: Recording) -> Callable[[], StrideSearch]:
+        return begin_search(pool, samples.acc, samples.gyr, samples.rate_hz, samples.gaps, sensor)
+
     def search_in(samples: Recording) -> StrideSearch:
-        return search(pool, samples.acc, samples.gyr, samples.rate_hz, samples.gaps, sensor)
+        return begin(samples)()
 
     def measured(found: StrideSearch, within: Ints | None = None) -> Track:
         return measure(pool, found, sensor, settings.baseline, progress, within)
 
-    mended, found = _mend_and_search(pool, recording, search_in)
+    mended, found = _mend_and_search(recording, begin)
     followed = accounted(mended, tracked := measured(found))
     if not _has_other_movement(followed.spans, recording.rate_hz):
         return followed
@@ -73,22 +76,19 @@ def _follow(pool: Executor, recording: Recording, settings: Settings, progress: 
 
 
 def _mend_and_search(
-    pool: Executor, recording: Recording, search_in: Callable[[Recording], StrideSearch]
+    recording: Recording, begin: Callable[[Recording], Callable[[], StrideSearch]]
 ) -> tuple[Recording, StrideSearch]:
     """Most recordings need no mending, so the search for strides does not wait to hear."""
-    try:
+    finish = None
+    # Only what is mended may be refused, or a long delay would pass for a wrong unit.
+    with suppress(InputError):
         check_recording(recording)
-    except InputError:
-        # Only what is mended may be refused, or a long delay would pass for a wrong unit.
-        mended, found = correct_sensor_faults(recording), None
-    else:
-        mending = pool.submit(taking_turns()(correct_sensor_faults), recording)
-        found = search_in(recording)
-        mended = mending.result()
-    if found is None or mended is not recording:
+        finish = begin(recording)
+    mended = correct_sensor_faults(recording)
+    if finish is None or mended is not recording:
         check_recording(mended)
-        found = search_in(mended)
-    return mended, found
+        finish = begin(mended)
+    return mended, finish()
 
 
 def is_off_foot(spans: Spans, rate_hz: float) -> bool:

@@ -1,6 +1,7 @@
 """A whole recording to strides: find them, then measure them in blocks of a few minutes, on all cores."""
 
 import os
+from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ from gaitee.strapdown.eskf.bias_estimation import Sensor, first_guess
 from gaitee.strapdown.eskf.error_model import GYR_BIAS
 from gaitee.strapdown.eskf.smoother import Signals
 from gaitee.strapdown.heading import with_headings
-from gaitee.strapdown.numeric.jit import read_only, taking_turns
+from gaitee.strapdown.numeric.jit import read_only
 from gaitee.strapdown.segment import Block
 from gaitee.strapdown.segmentation import measure_blocks
 from gaitee.strapdown.strides import Strides, joined
@@ -60,31 +61,36 @@ def workers() -> Executor:
 
 def track(acc: Floats, gyr: Floats, rate_hz: float, gaps: Ints, sensor: Sensor) -> Track:
     with workers() as pool:
-        return measure(pool, search(pool, acc, gyr, rate_hz, gaps, sensor), sensor)
+        return measure(pool, begin_search(pool, acc, gyr, rate_hz, gaps, sensor)(), sensor)
 
 
-def search(
+def begin_search(
     pool: Executor, acc: Floats, gyr: Floats, rate_hz: float, gaps: Ints, sensor: Sensor
-) -> StrideSearch:
+) -> Callable[[], StrideSearch]:
+    """A worker looks for the strides, while the caller is free. What is returned finishes the search."""
     gapless = np.concatenate([[0], gaps.ravel(), [len(acc)]]).reshape(-1, 2)
-    acc, gyr = read_only(acc), read_only(gyr)
-    standing, activity = find_standing(acc, gyr, rate_hz), np.full(len(acc), np.nan)
-    seen_offset = standing.gyr_offset()
-    offset = -sensor.biases.mean[GYR_BIAS : GYR_BIAS + 3] if seen_offset is None else seen_offset
-    limits = pool.submit(_limits, acc, gyr)
-    samples = find_strides(acc, gyr, offset, rate_hz, activity, gapless)
-    signals = Signals(acc, gyr, activity, rate_hz, *limits.result(), sensor.gravity_m_s2)
-    if seen_offset is None and len(samples):
-        guess = first_guess(signals, samples, standing, sensor)
-        fitted = -guess[GYR_BIAS : GYR_BIAS + 3]
-        if np.linalg.norm(fitted - offset) > ZUPT.harmless_offset_rad_s:
-            samples = find_strides(acc, gyr, fitted, rate_hz, activity, gapless)
-    return StrideSearch(signals, standing, samples)
+    acc, gyr, activity = read_only(acc), read_only(gyr), np.full(len(acc), np.nan)
+    presumed = -sensor.biases.mean[GYR_BIAS : GYR_BIAS + 3]
 
+    def look() -> tuple[Standing, Ints]:
+        standing = find_standing(acc, gyr, rate_hz)
+        seen = standing.gyr_offset()
+        return standing, find_strides(
+            acc, gyr, presumed if seen is None else seen, rate_hz, activity, gapless
+        )
 
-@taking_turns()
-def _limits(acc: Floats, gyr: Floats) -> tuple[Floats, Floats]:
-    return saturation.acc_limits(acc), saturation.gyr_limits(gyr)
+    def finish() -> StrideSearch:
+        limits = saturation.acc_limits(acc), saturation.gyr_limits(gyr)
+        signals = Signals(acc, gyr, activity, rate_hz, *limits, sensor.gravity_m_s2)
+        standing, samples = looking.result()
+        if len(samples) and not len(standing.sample):
+            fitted = -first_guess(signals, samples, standing, sensor)[GYR_BIAS : GYR_BIAS + 3]
+            if np.linalg.norm(fitted - presumed) > ZUPT.harmless_offset_rad_s:
+                samples = find_strides(acc, gyr, fitted, rate_hz, activity, gapless)
+        return StrideSearch(signals, standing, samples)
+
+    looking = pool.submit(look)
+    return finish
 
 
 def measure(

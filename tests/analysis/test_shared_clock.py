@@ -140,7 +140,7 @@ def test_real_patients_on_one_clock_are_not_warned_though_their_asymmetry_change
 
 @pytest.mark.parametrize("pair", ["madlab/mocap_walk_", "qmt/foot_"])
 def test_a_start_that_is_one_cycle_late_is_found_despite_hard_impacts(walks, pair):
-    late = gaitee.analyze(started_late(walks.load(f"{pair}right"), 1.0))
+    late = gaitee.analyze(started_late(walks.load(f"{pair}right"), 1.0), mass_kg=70)
     assert offset_s(gaitee.combine_feet(walks.analysed(f"{pair}left"), late)) == pytest.approx(1, abs=0.1)
 
 
