@@ -37,8 +37,8 @@ class Constant(NamedTuple):
         return f"{self.step}.{self.field}"
 
     def times(self, factor: float) -> float:
-        """A count stays a count."""
-        if self.field.endswith("quantile_share"):
+        """A count stays a count, and a share of the strides that are picked stays within 1."""
+        if self.field.endswith(("quantile_share", "strong_share")):
             return min(float(self.value * factor), 1.0)
         return max(1, round(self.value * factor)) if isinstance(self.value, int) else self.value * factor
 
