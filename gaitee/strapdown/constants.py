@@ -22,7 +22,10 @@ class Segmentation(NamedTuple):
     step_grade: float = chosen(0.025, moves="felius gym incline ms")
     # With fewer strides, the noise of an estimate of their own costs more than sharing one does.
     fewest_strides: int = chosen(20, moves="all but incline madlab ms openshoe trident xio")
-    # The same between walking and running, which differ more.
+    # Beside a cut, this share of a long walk's strides is compared, up to three times as many. Twenty noisy
+    # strides would differ by chance.
+    beside_cut_share: float = chosen(0.04, moves="tests")
+    # The fewest between walking and running, which differ more.
     fewest_of_a_gait: int = chosen(15, moves="llio mti")
 
 

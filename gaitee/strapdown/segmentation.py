@@ -162,7 +162,7 @@ def _best_cut(part: Floats, fewest: int) -> int:
     sums = np.cumsum(part - part.mean(axis=0), axis=0)[before - 1]
     cut = int(before[np.argmax(np.sum(sums**2, axis=1) / (before * (len(part) - before)))])
     # A program that goes up and down again may have the same median on both sides, but not next to the cut.
-    for reach in (fewest, len(part)):
+    for reach in (min(max(round(SEGMENTATION.beside_cut_share * len(part)), fewest), 3 * fewest), len(part)):
         earlier, later = part[max(cut - reach, 0) : cut], part[cut : cut + reach]
         if np.max(np.abs(median(earlier) - median(later))) >= 1:
             return cut

@@ -7,6 +7,7 @@ import gaitee
 from gaitee.core.statistics import rmse
 from gaitee.strapdown.eskf.constants import GAIT
 from gaitee.strapdown.eskf.gait_states import alike_weights, is_on_floor
+from gaitee.strapdown.segmentation import changes_of_condition
 
 TRIPOD = [f"tripod/{place}_{side}" for place in ("heel", "instep") for side in ("left", "right")]
 
@@ -78,3 +79,10 @@ def test_a_belt_s_start_gives_no_level_point(walks):
     calibration = gaitee.calibrate_level(recording)
     assert len(calibration.summary["grade_errors"]) == 1
     assert abs(gaitee.analyze(recording, calibration=calibration).summary["mean_grade_pct"]) < 0.3
+
+
+def test_an_hour_of_one_noisy_walk_is_one_condition(walks):
+    walk = walks.load("madlab/mocap_walk_left")
+    shape = (round(3600 * walk.rate_hz), 3)
+    hour = gaitee.Recording(np.resize(walk.acc, shape), np.resize(walk.gyr, shape), walk.rate_hz)
+    assert changes_of_condition(gaitee.analyze(hour).track.strides) == []
