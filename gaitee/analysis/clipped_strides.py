@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gaitee.core.arrays import Bools, Floats, Ints
+from gaitee.core.arrays import Bools, Floats, Ints, with_neighbours
 from gaitee.grade.constants import TERRAIN
 from gaitee.grade.terrain import terrain_stretches
 from gaitee.strapdown.diagnostics.constants import HIDDEN
@@ -66,9 +66,8 @@ def allow_for_clipping(tracked: Track, by_smoother: bool) -> Strides:
 
 def _mean_around(values: Floats, running: Bools) -> Floats:
     """Over the neighbours of the same gait."""
-    around = np.arange(len(values))[:, None] + np.arange(-DOUBT_REACH, DOUBT_REACH + 1)
-    alike = running.take(around, mode="clip") == running[:, None]
-    return np.average(values.take(around, mode="clip"), axis=1, weights=alike)
+    alike = with_neighbours(running, DOUBT_REACH) == running[:, None]
+    return np.average(with_neighbours(values, DOUBT_REACH), axis=1, weights=alike)
 
 
 class _Ground(NamedTuple):

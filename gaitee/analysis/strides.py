@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gaitee.analysis.level_reference import Levelled
-from gaitee.core.arrays import Bools, Floats, Ints, crossed
+from gaitee.core.arrays import Bools, Floats, Ints, crossed, running_median
 from gaitee.core.flags import Flags
 from gaitee.core.statistics import Z_95
 from gaitee.energy.person import MET_ML_KG_MIN, Person
@@ -56,14 +56,13 @@ def grade_strides(strides: Strides, rate_hz: float, flags: Flags) -> GradeStride
     lender = _lenders(strides)
     rise_sd_m, ends_loop = _as_evidence(strides)
     speed = strides.horizontal_m * rate_hz / (strides.end - strides.start)
-    around = np.arange(len(speed))[:, None] + np.arange(-PACE_REACH, PACE_REACH + 1)
     return GradeStrides(
         middle_s=(strides.start + strides.end) / (2 * rate_hz),
         horizontal_m=strides.horizontal_m,
         rise_m=strides.rise_m,
         rise_sd_m=rise_sd_m,
         sensor_sd=strides.shared_rise_sd[lender],
-        pace_m_s=np.sort(speed.take(around, mode="clip"), axis=1)[lender, PACE_REACH],
+        pace_m_s=running_median(speed, PACE_REACH)[lender],
         running=flags["running"][lender],
         stairs=flags["stairs"],
         turn_rad=strides.turn_rad,

@@ -1,5 +1,6 @@
 """Array types, and the helpers that every layer needs."""
 
+import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
@@ -47,6 +48,22 @@ def median(values: Floats) -> Floats:
     """Along the first axis, and NaN if any value is. numpy's takes several times as long for few values."""
     ordered, count = np.sort(values, axis=0), len(values)
     return np.minimum((ordered[(count - 1) // 2] + ordered[count // 2]) / 2, ordered[-1])
+
+
+def quantile(values: Floats, share: float = 1 / 2) -> float:
+    """As numpy's, which takes ten times as long for a block's strides."""
+    ordered, at = np.sort(values), share * (len(values) - 1)
+    below = ordered[math.floor(at)]
+    return float(below + at % 1 * (ordered[math.ceil(at)] - below))
+
+
+def with_neighbours(values: np.ndarray, reach: int) -> np.ndarray:
+    """A row for each value, with `reach` others on each side. The ends stand in for what lies beyond."""
+    return values.take(np.arange(len(values))[:, None] + np.arange(-reach, reach + 1), mode="clip")
+
+
+def running_median(values: Floats, reach: int) -> Floats:
+    return np.sort(with_neighbours(values, reach), axis=1)[:, reach]
 
 
 def crossed(a: Floats, b: Floats) -> Floats:

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypedDict
 
 import numpy as np
 
-from gaitee.core.arrays import Bools, Floats, crossed
+from gaitee.core.arrays import Bools, Floats, crossed, quantile, unit_vectors
 from gaitee.core.ranges import SHOE_LENGTH_M
 from gaitee.strapdown.eskf.constants import STRIDE
 from gaitee.strapdown.shoe.constants import CLEARANCE, PLACE
@@ -104,13 +104,6 @@ def _shown(each_m: Floats, least_m: float, most_m: float) -> float:
     return median if error_m < PLACE.worst_error_m and least_m <= median <= most_m else math.nan
 
 
-def quantile(values: Floats, share: float = 1 / 2) -> float:
-    """As numpy's, which takes ten times as long for a block's strides."""
-    ordered, at = np.sort(values), share * (len(values) - 1)
-    below = ordered[math.floor(at)]
-    return float(below + at % 1 * (ordered[math.ceil(at)] - below))
-
-
 def near_stairs(strides: Strides) -> Bools:
     """On a flight, or stepping into or out of it. The ground is no line there, and the toe is lifted."""
     steep = np.abs(strides.rise_m) > STRIDE.steepest_ramp_grade * strides.horizontal_m
@@ -122,8 +115,7 @@ def near_stairs(strides: Strides) -> Bools:
 
 def long_axes(strides: Strides) -> Floats:
     """Towards the toe, level in the foot-flat that each stride starts from, in the sensor's axes."""
-    along = crossed(strides.pitch_axis, strides.up)
-    return along / np.sqrt(np.einsum("ij,ij->i", along, along))[:, None]
+    return unit_vectors(crossed(strides.pitch_axis, strides.up))
 
 
 def places_worn(strides: Strides) -> list[Worn]:

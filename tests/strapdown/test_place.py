@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import gaitee
-from gaitee.strapdown.place import places_worn, quantile
+from gaitee.core.arrays import quantile
+from gaitee.strapdown.place import places_worn
 from gaitee.treadmill.simulated_foot import TOES_M
 from gaitee.treadmill.simulator import INSTEP_M
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gaitee.analysis.result import Analysis
-from gaitee.core.arrays import Floats
+from gaitee.core.arrays import Floats, running_median
 from gaitee.energy.uptake import MISSING
 
 # The first strides of each foot are matched. More would add no certainty, and drifting clocks blur them.
@@ -135,8 +135,7 @@ def swing_middles_s(analysis: Analysis) -> Floats:
 def _odometers(analysis: Analysis) -> _Odometers:
     toe_off_s, lasting_s, length_m = analysis.strides[["toe_off_s", "swing_s", "length_m"]].to_numpy().T
     # The moment of an impact scatters for each foot by itself, and would blur the rhythm that they share.
-    around = np.arange(len(lasting_s))[:, None] + np.arange(-2, 3)
-    swing_s = toe_off_s + np.median(lasting_s.take(around, mode="clip"), axis=1) / 2
+    swing_s = toe_off_s + running_median(lasting_s, 2) / 2
     turn_deg = np.nan_to_num(analysis.strides["turn_deg"].to_numpy())
     steps = np.array([np.ones(len(swing_s)), length_m / np.median(length_m), turn_deg / 90])
     known_s = np.clip([swing_s[0] - LEAD_IN_S, swing_s[-1] + LEAD_IN_S], 0, analysis.recording.duration_s)

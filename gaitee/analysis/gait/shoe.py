@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from gaitee.core.arrays import Floats
+from gaitee.core.arrays import Floats, quantile
 from gaitee.core.errors import Notice
 from gaitee.core.messages import say
-from gaitee.strapdown.place import quantile
 from gaitee.strapdown.strides import Strides
 
 # A heel is rounded and sinks in, so its landing shows a sole up to this much shorter than it is.

@@ -6,10 +6,10 @@ The ground is the line from that point's foot-flat before the stride to the one 
 
 import numpy as np
 
-from gaitee.core.arrays import Floats
+from gaitee.core.arrays import Floats, quantile
 from gaitee.strapdown.numeric.jit import kernel
 from gaitee.strapdown.numeric.quaternions import add, dot, row
-from gaitee.strapdown.place import heights_m, long_axes, near_stairs, quantile, with_sole
+from gaitee.strapdown.place import heights_m, long_axes, near_stairs, with_sole
 from gaitee.strapdown.shoe.constants import CLEARANCE
 from gaitee.strapdown.strides import Strides
 from gaitee.strapdown.trajectory import Trajectories, highest
